@@ -1,0 +1,9 @@
+// Package model describes mixed-integer bilevel linear programs.
+//
+// A leader fixes its variables; each follower then optimises its own objective
+// over its own variables, rows and bounds. A leader row may hold follower
+// variables, but no follower sees it. A leader choice that leaves a follower
+// infeasible or unbounded is not allowed.
+//
+// A [Problem] is plain data. A [Builder] is the convenient way to make one.
+package model
