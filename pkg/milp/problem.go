@@ -98,3 +98,24 @@ func (p *Problem) Clone() *Problem {
 	}
 	return q
 }
+
+// RecessionCone returns the LP over the directions in which a feasible point can
+// move for ever: every finite bound becomes zero.
+func (p *Problem) RecessionCone() *Problem {
+	cone := p.Clone()
+	clear(cone.Integer)
+	flatten := func(bound *float64) {
+		if !math.IsInf(*bound, 0) {
+			*bound = 0
+		}
+	}
+	for j := range cone.Cost {
+		flatten(&cone.Lower[j])
+		flatten(&cone.Upper[j])
+	}
+	for i := range cone.Rows {
+		flatten(&cone.Rows[i].Lower)
+		flatten(&cone.Rows[i].Upper)
+	}
+	return cone
+}

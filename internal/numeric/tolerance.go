@@ -1,0 +1,44 @@
+package numeric
+
+import "math"
+
+// The tolerances apply to rows and objectives after [Normalizer] has scaled
+// them, so they do not depend on the units a model is written in.
+const (
+	// Integrality is how far from an integer a value may lie and still count as one.
+	Integrality = 1e-6
+	// Feasibility is the absolute slack allowed on a row, a bound or the follower's optimality.
+	Feasibility = 1e-6
+	// Rounding is the further slack allowed per unit of the size of a sum's terms.
+	Rounding = 1e-9
+	// Optimality is the absolute improvement below which a point is not better.
+	Optimality = 1e-6
+)
+
+// Slack is the violation tolerated in a sum whose terms have the given total size.
+func Slack(magnitude float64) float64 { return Feasibility + Rounding*magnitude }
+
+// Cutoff is the value that a point or a bound must be below to improve on an incumbent.
+// A positive step says that all objective values are multiples of it.
+func Cutoff(incumbent, step float64) float64 {
+	if math.IsInf(incumbent, 0) {
+		return incumbent
+	}
+	noise := Optimality + Rounding*math.Abs(incumbent)
+	if step > 0 {
+		return incumbent - step + min(100*noise, step/2)
+	}
+	return incumbent - noise
+}
+
+// Integral reports whether v counts as an integer.
+func Integral(v float64) bool { return math.Abs(v-math.Round(v)) <= Integrality }
+
+// Floor rounds down, but not past an integer that v misses only by noise.
+func Floor(v float64) float64 { return math.Floor(v + Integrality) }
+
+// Ceil rounds up, but not past an integer that v misses only by noise.
+func Ceil(v float64) float64 { return math.Ceil(v-Integrality) + 0 }
+
+// Finite reports whether v is neither infinite nor NaN.
+func Finite(v float64) bool { return v-v == 0 }

@@ -1,0 +1,133 @@
+package solve
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/milp"
+)
+
+// Follower answers leader decisions. It keeps its subproblems warm between
+// calls, and is not safe for concurrent use.
+type Follower struct {
+	form        *Form
+	engine      milp.Engine
+	leaderParts []milp.Row // of the follower's rows
+	replies     milp.Model
+	ties        milp.Model // loaded on first use
+}
+
+// Reply is the answer to a leader decision.
+type Reply struct {
+	// Status is Optimal, Infeasible or Unbounded.
+	Status milp.Status
+	// Point is the whole point, the leader's part included, if Status is Optimal. The caller owns it.
+	Point []float64
+	// Cost and FollowerCost are those of Point.
+	Cost, FollowerCost float64
+}
+
+// FollowerProblem returns the follower's program when all of the leader's variables are
+// zero. Its columns are f.FollowerCols and its rows f.FollowerRows, in order. At another
+// point, the bounds of row k fall by the activity of leaderParts[k].
+func (f *Form) FollowerProblem() (p *milp.Problem, leaderParts []milp.Row) {
+	p = &milp.Problem{}
+	position := make([]int, len(f.Cost))
+	for _, j := range f.FollowerCols {
+		position[j] = p.AddColumn(f.FollowerCost[j], f.Lower[j], f.Upper[j], f.Integer[j])
+	}
+	for _, i := range f.FollowerRows {
+		leader, own := f.Split(i)
+		for k, j := range own.Index {
+			own.Index[k] = position[j]
+		}
+		p.Rows, leaderParts = append(p.Rows, own), append(leaderParts, leader)
+	}
+	return p, leaderParts
+}
+
+// NewFollower loads the follower's program. Close it after use.
+func NewFollower(f *Form, engine milp.Engine) (*Follower, error) {
+	p, leaderParts := f.FollowerProblem()
+	replies, err := engine.Load(p)
+	if err != nil {
+		return nil, err
+	}
+	return &Follower{form: f, engine: engine, leaderParts: leaderParts, replies: replies}, nil
+}
+
+// Close frees the subproblems.
+func (o *Follower) Close() {
+	o.replies.Close()
+	if o.ties != nil {
+		o.ties.Close()
+	}
+}
+
+// Reply returns one optimal answer to the leader's part of a point. It may break the leader's rows.
+func (o *Follower) Reply(ctx context.Context, point []float64) (Reply, error) {
+	return o.reply(ctx, point, milp.Limits{})
+}
+
+func (o *Follower) reply(ctx context.Context, point []float64, limits milp.Limits) (Reply, error) {
+	for k := range o.leaderParts {
+		part := &o.leaderParts[k]
+		used := part.Activity(point)
+		o.replies.SetRowBounds(k, part.Lower-used, part.Upper-used)
+	}
+	solution, err := o.replies.Solve(ctx, limits)
+	if err != nil || solution.Status != milp.Optimal {
+		return Reply{Status: solution.Status}, err
+	}
+	whole := slices.Clone(point[:len(o.form.Cost)])
+	for k, j := range o.form.FollowerCols {
+		whole[j] = solution.X[k]
+	}
+	return o.optimal(whole), nil
+}
+
+// BestTie returns the leader's best point among those that share the given point's linking
+// values and cost the follower at most followerCost, which is normally that of its [Follower.Reply].
+// The leader's other variables are free. Infeasible means that the leader's rows allow no such
+// point that costs less than cutoff; Unbounded, that the leader's cost has no lower limit there.
+func (o *Follower) BestTie(ctx context.Context, point []float64, followerCost, cutoff float64) (Reply, error) {
+	f := o.form
+	if o.ties == nil {
+		p := f.HighPoint()
+		p.Rows = append(p.Rows, f.FollowerCostRow(math.Inf(1)))
+		ties, err := o.engine.Load(p)
+		if err != nil {
+			return Reply{}, err
+		}
+		o.ties = ties
+	}
+	for _, j := range f.Linking {
+		o.ties.SetBounds(j, point[j], point[j])
+	}
+	o.ties.SetRowBounds(len(f.Rows), math.Inf(-1), followerCost)
+	solution, err := o.ties.Solve(ctx, milp.Below(cutoff))
+	if err != nil || solution.Status != milp.Optimal {
+		return Reply{Status: solution.Status}, err
+	}
+	return o.optimal(slices.Clone(solution.X)), nil
+}
+
+func (o *Follower) optimal(point []float64) Reply {
+	return Reply{milp.Optimal, point, o.form.CostAt(point), o.form.FollowerCostAt(point)}
+}
+
+// FollowerAccepts reports whether a point costs the follower no more than its optimal cost, within tolerance.
+func (f *Form) FollowerAccepts(point []float64, optimalCost float64) bool {
+	cost, magnitude := 0.0, 0.0
+	for _, j := range f.FollowerCols {
+		cost += f.FollowerCost[j] * point[j]
+		magnitude += math.Abs(f.FollowerCost[j] * point[j])
+	}
+	slack := numeric.Slack(magnitude)
+	if f.FollowerStep > 0 {
+		slack = min(slack, f.FollowerStep/2)
+	}
+	return cost <= optimalCost+slack
+}
