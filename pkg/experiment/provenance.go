@@ -1,0 +1,80 @@
+package experiment
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync"
+
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+const modulePath = "stackelberg.example/bilevel"
+
+// Hash identifies a problem by its numbers, in their order, and ignores all names.
+// It is the same on every platform and in every release.
+func Hash(p *model.Problem) string {
+	sum := sha256.New()
+	var word [8]byte
+	put := func(values ...float64) {
+		for _, v := range values {
+			if v == 0 {
+				v = 0 // the two zeros are one number
+			}
+			binary.LittleEndian.PutUint64(word[:], math.Float64bits(v))
+			sum.Write(word[:])
+		}
+	}
+	putTerms := func(terms []model.Term) {
+		put(float64(len(terms)))
+		for _, t := range terms {
+			put(float64(t.Var), t.Coef)
+		}
+	}
+	put(float64(len(p.Vars)), float64(len(p.Rows)))
+	for _, v := range p.Vars {
+		integer := 0.0
+		if v.Integer {
+			integer = 1
+		}
+		put(float64(v.Level), integer, v.Lower, v.Upper)
+	}
+	for _, r := range p.Rows {
+		put(float64(r.Level), r.Lower, r.Upper)
+		putTerms(r.Terms)
+	}
+	for _, o := range append([]model.Objective{p.Leader}, p.Followers...) {
+		put(o.Sense.Sign(), o.Constant)
+		putTerms(o.Terms)
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:8])
+}
+
+var versions = sync.OnceValue(func() string {
+	version := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
+			if m.Path == modulePath && m.Version != "" {
+				version = m.Version
+			}
+		}
+	}
+	return "bilevel " + version + "; " + runtime.Version()
+})
+
+var machine = sync.OnceValue(func() string {
+	text := fmt.Sprintf("%s/%s; %d cores", runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	info, _ := os.ReadFile("/proc/cpuinfo") // only Linux has it; elsewhere the processor goes unnamed
+	for line := range strings.Lines(string(info)) {
+		if key, name, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
+			return text + "; " + strings.Join(strings.Fields(name), " ")
+		}
+	}
+	return text
+})
