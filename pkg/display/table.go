@@ -98,7 +98,7 @@ func isNumber(cell any, text string) bool {
 	if _, named := cell.(fmt.Stringer); !named && (v.CanFloat() || v.CanInt() || v.CanUint()) {
 		return true
 	}
-	return strings.ContainsAny(text, "0123456789") && strings.Trim(text, "0123456789+-.%") == ""
+	return strings.ContainsAny(text, "0123456789") && strings.Trim(text, "0123456789+-.%/e") == ""
 }
 
 func (t *Table) html() string {
@@ -157,4 +157,22 @@ func (t *Table) String() string {
 		out = append(out, printable(t.Note))
 	}
 	return strings.Join(out, "\n")
+}
+
+// Report shows a table whose cells are text already, such as one from package experiment.
+// The type is spelled out so that a cell which only displays need not link that package.
+func Report(table struct {
+	Caption string
+	Header  []string
+	Rows    [][]string
+}) {
+	t := NewTable(table.Caption, table.Header...)
+	for _, row := range table.Rows {
+		cells := make([]any, len(row))
+		for k, text := range row {
+			cells[k] = text
+		}
+		t.Add(cells...)
+	}
+	t.Show()
 }
