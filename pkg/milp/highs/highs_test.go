@@ -1,0 +1,10 @@
+package highs
+
+import "testing"
+
+func TestSelfTest(t *testing.T) {
+	if err := SelfTest(); err != nil {
+		t.Fatal(err)
+	}
+	t.Log(Find())
+}
