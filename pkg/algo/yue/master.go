@@ -1,0 +1,162 @@
+package yue
+
+import (
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/internal/frontier"
+	"stackelberg.example/bilevel/internal/linking"
+	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// sampleInterval is the number of branchings after which a master hands out
+// a point for the subproblems, so that a long one does not leave the run without an incumbent.
+const sampleInterval = 25
+
+// master solves P5 by a best-first search over MILPs. A new block only narrows the
+// master, so each iteration goes on from the open nodes of the one before.
+type master struct {
+	run          *solve.Run
+	rows         []linking.Row
+	followerCost milp.Row
+	// lattice says that the linking parts of the rows take finitely many values, all integers.
+	lattice    bool
+	tightening *kkt
+	blocks     []*block
+	sample     func(point []float64) error
+
+	margin float64
+	// lostStrips says that points within the margin of a projection may have been left out.
+	lostStrips bool
+	open       frontier.Queue[*node]
+	branchings int
+}
+
+func newMaster(run *solve.Run, tighten bool, sample func([]float64) error) *master {
+	f := run.Form
+	m := &master{run: run, rows: linking.Rows(f), followerCost: f.FollowerCostRow(math.Inf(1)), sample: sample}
+	if !slices.ContainsFunc(m.rows, func(r linking.Row) bool { return !r.Integral }) {
+		_, escapes := linking.Unbounded(f.HighPoint(), f.Linking)
+		m.lattice = !escapes
+	}
+	if tighten {
+		m.tightening = newTightening(f)
+	}
+	return m
+}
+
+func (m *master) close() {
+	if m.tightening != nil {
+		m.tightening.close()
+	}
+	for _, b := range m.blocks {
+		b.close()
+	}
+}
+
+// restart begins the search again with another margin. The blocks stay.
+func (m *master) restart(margin float64) {
+	m.margin, m.lostStrips, m.open = margin, false, frontier.Queue[*node]{}
+	m.open.Push(&node{}, math.Inf(-1))
+}
+
+func (m *master) relaxation(n *node, margin float64) *relaxation {
+	r := &relaxation{Problem: m.run.Form.HighPoint(), margin: margin, placed: map[*block]*kkt{}}
+	if t := m.tightening; t != nil {
+		r.tightening = &kkt{program: t.program, cols: t.cols, rows: t.rows}
+		for c, j := range t.cols {
+			r.Lower[j], r.Upper[j] = t.lp.Lower[c], t.lp.Upper[c]
+		}
+	}
+	r.apply(n)
+	return r
+}
+
+// solve is step 2. It returns the node that holds the master's optimum, and its
+// value, or nil and +Inf if nothing in the master beats the incumbent.
+func (m *master) solve() (*node, float64, error) {
+	for m.open.Len() > 0 {
+		if err := m.run.Err(); err != nil {
+			return nil, 0, err
+		}
+		n, bound := m.open.Pop()
+		if bound >= m.run.Cutoff() {
+			continue
+		}
+		if !m.lostStrips {
+			m.run.RaiseBound(bound)
+		}
+		r := m.relaxation(n, m.margin)
+		if n.point == nil || math.IsInf(bound, -1) && m.run.Form.CostAt(n.point) >= m.run.Cutoff() {
+			if err := m.evaluate(n, r); err != nil {
+				return nil, 0, err
+			}
+			continue
+		}
+		children, violated, err := m.separate(r, n.point)
+		if err != nil {
+			return nil, 0, err
+		}
+		if !violated {
+			m.open.Push(n, bound)
+			return n, bound, nil
+		}
+		for _, decide := range children {
+			m.open.Push(&node{parent: n, decide: decide}, bound)
+		}
+		if m.branchings++; m.branchings%sampleInterval == 0 {
+			if err := m.sample(n.point); err != nil {
+				return nil, 0, err
+			}
+		}
+		n.point = nil
+	}
+	return nil, math.Inf(1), nil
+}
+
+// evaluate solves a node's relaxation, and queues the node again if it may beat the incumbent.
+func (m *master) evaluate(n *node, r *relaxation) error {
+	m.run.Count("master nodes", 1)
+	solution, err := milp.Solve(m.run.Context(), m.run.Engine, r.Problem, milp.Below(m.run.Cutoff()))
+	if err != nil || solution.Status == milp.Infeasible {
+		return err
+	}
+	value := solution.Objective
+	if solution.Status == milp.Unbounded {
+		// Any point far better than the incumbent will do: it is feasible and doubles the gain, or gives a branching.
+		value = math.Inf(-1)
+		if point, cost := m.run.Incumbent(); point != nil {
+			r.Rows = append(r.Rows, milp.SparseRow(r.Cost, math.Inf(-1), cost-max(1, math.Abs(cost))))
+		}
+		clear(r.Cost)
+		if solution, err = milp.Solve(m.run.Context(), m.run.Engine, r.Problem, milp.Limits{}); err != nil {
+			return err
+		}
+		if solution.Status != milp.Optimal {
+			return milp.ErrDoubtful
+		}
+	}
+	n.point = slices.Clone(solution.X)
+	m.open.Push(n, value)
+	return nil
+}
+
+// closure is the value that a node's optimum tends to as the margin tends to zero.
+func (m *master) closure(n *node) (float64, error) {
+	r := m.relaxation(n, 0)
+	for j, integer := range r.Integer {
+		if integer {
+			r.Lower[j], r.Upper[j] = n.point[j], n.point[j]
+		}
+	}
+	solution, err := milp.SolveLP(m.run.Context(), m.run.Engine, r.Problem, milp.Limits{})
+	switch value := m.run.Form.CostAt(n.point); {
+	case err != nil || solution.Status == milp.Unbounded:
+		return math.Inf(-1), err
+	case solution.Status == milp.Optimal:
+		return min(value, solution.Objective), nil
+	default:
+		return value, nil
+	}
+}

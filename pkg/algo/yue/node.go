@@ -1,0 +1,94 @@
+package yue
+
+import (
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/pkg/milp"
+)
+
+// node is a part of the master's feasible set: its parent's, with one more decision.
+type node struct {
+	parent *node
+	decide func(*relaxation) // nil at the root
+	// point is an optimum of the node's relaxation, once that is solved.
+	point []float64
+}
+
+// relaxation is the MILP of a node: the high-point problem and what its decisions add.
+// A block has columns and rows in it only from the decision on its implication onwards.
+type relaxation struct {
+	*milp.Problem
+	// margin is the violation that puts z outside a projection.
+	margin     float64
+	tightening *kkt
+	// placed has the decided blocks. The system is nil for one that needs none.
+	placed map[*block]*kkt
+}
+
+func (r *relaxation) apply(n *node) {
+	if n.parent != nil {
+		r.apply(n.parent)
+		n.decide(r)
+	}
+}
+
+// system returns a block's KKT system, or that of the tightening for nil.
+func (r *relaxation) system(b *block) *kkt {
+	if b == nil {
+		return r.tightening
+	}
+	return r.placed[b]
+}
+
+// place adds a copy of a program's columns and rows, and returns its objective in those columns.
+func (r *relaxation) place(b *block, p *program) (objective milp.Row) {
+	k := &kkt{program: p}
+	for c, cost := range p.lp.Cost {
+		k.cols = append(k.cols, r.AddColumn(0, p.lp.Lower[c], p.lp.Upper[c], false))
+		if cost != 0 {
+			objective.Append(k.cols[c], cost)
+		}
+	}
+	for i, own := range p.lp.Rows {
+		row := milp.Row{Index: slices.Clone(p.outer[i].Index), Value: slices.Clone(p.outer[i].Value), Lower: own.Lower, Upper: own.Upper}
+		for c, j := range own.Index {
+			row.Append(k.cols[j], own.Value[c])
+		}
+		k.rows = append(k.rows, len(r.Rows))
+		r.Rows = append(r.Rows, row)
+	}
+	r.placed[b] = k
+	return objective
+}
+
+// placeOutside is the first half of (82): the least sum of t is at least the margin.
+func (r *relaxation) placeOutside(b *block) {
+	total := r.place(b, b.violation)
+	total.Lower, total.Upper = r.margin, math.Inf(1)
+	r.Rows = append(r.Rows, total)
+}
+
+// placeInside is the second half of (82): the follower's cost is at most that of the pattern's best completion.
+func (r *relaxation) placeInside(b *block, followerCost []float64) {
+	match := milp.SparseRow(followerCost, math.Inf(-1), b.fixedCost)
+	r.placed[b] = nil
+	if b.value != nil {
+		completion := r.place(b, b.value)
+		for c, j := range completion.Index {
+			match.Append(j, -completion.Value[c])
+		}
+	}
+	r.Rows = append(r.Rows, match)
+}
+
+// limit adds a row, or narrows an earlier one with the very same terms, so that deep nodes stay small.
+func (r *relaxation) limit(row milp.Row) {
+	for i := range r.Rows {
+		if old := &r.Rows[i]; len(old.Value) > 0 && &old.Value[0] == &row.Value[0] {
+			old.Lower, old.Upper = max(old.Lower, row.Lower), min(old.Upper, row.Upper)
+			return
+		}
+	}
+	r.Rows = append(r.Rows, row)
+}
