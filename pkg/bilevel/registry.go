@@ -1,18 +1,26 @@
 package bilevel
 
 import (
+	"stackelberg.example/bilevel/pkg/algo/rahmani"
+	"stackelberg.example/bilevel/pkg/algo/xuwang"
+	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // configured returns every algorithm that has a name, each with the switches that are its own.
 func (o Options) configured() []solve.Algorithm {
-	return []solve.Algorithm{}
+	return []solve.Algorithm{
+		rahmani.Algorithm{AsPublished: o.AsPublished, NoCuts: o.NoCuts},
+		xuwang.Algorithm{},
+		yue.Algorithm{Epsilon: o.Epsilon, NoTightening: o.NoTightening},
+	}
 }
 
 // automatic returns the algorithm that "auto" stands for.
 func (o Options) automatic(p *Problem) (solve.Algorithm, error) {
-	if err := p.Validate(); err != nil {
+	form, err := solve.NewForm(p)
+	if err != nil {
 		return nil, err
 	}
-	return o.named("branch-and-cut")
+	return o.named(form.DefaultAlgorithm())
 }
