@@ -1,0 +1,21 @@
+package study
+
+import (
+	"fmt"
+
+	"stackelberg.example/bilevel/pkg/experiment"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// addSeeded adds the instances of seeds 1 to count to a plan, with the label "size".
+func addSeeded(plan *experiment.Plan, size string, count uint64, draw func(seed uint64) (*model.Problem, error)) error {
+	for seed := uint64(1); seed <= count; seed++ {
+		p, err := draw(seed)
+		if err != nil {
+			return err
+		}
+		plan.Instances = append(plan.Instances,
+			experiment.Instance{Name: fmt.Sprintf("%s #%d", size, seed), Labels: map[string]string{"size": size}, Problem: p})
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package study
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"stackelberg.example/bilevel/pkg/algo/yue"
+	"stackelberg.example/bilevel/pkg/builders/random"
+	"stackelberg.example/bilevel/pkg/builders/supplychain"
+	"stackelberg.example/bilevel/pkg/experiment"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// YueRandom solves random instances "with tightening" and "without tightening".
+// The label "size" is the number of variables at each level.
+var YueRandom = define(Study{
+	Name:  "yue-random",
+	Title: "Yue et al., random instances with and without the KKT tightening",
+	Limit: 2 * time.Second,
+	Plan: func(size Size) (experiment.Plan, error) {
+		plan := experiment.Plan{Solvers: yueTightening()}
+		sizes, seeds := []int{5, 10, 15, 20, 30}, uint64(10)
+		if size == Quick {
+			sizes, seeds = sizes[:2], 5
+		}
+		for _, n := range sizes {
+			if err := addSeeded(&plan, strconv.Itoa(n), seeds, func(seed uint64) (*model.Problem, error) { return random.Yue(n, seed) }); err != nil {
+				return plan, err
+			}
+		}
+		return plan, nil
+	},
+})
+
+// YueSupplyChain solves the hierarchical supply chain of the paper's Appendix E, with the solvers
+// of [YueRandom]. The label "size" is plants by products. The paper has five instances of each size from 6×6 to 12×12.
+var YueSupplyChain = define(Study{
+	Name:  "yue-supply-chain",
+	Title: "Yue et al., the hierarchical supply chain",
+	Limit: 4 * time.Second,
+	Plan: func(size Size) (experiment.Plan, error) {
+		plan := experiment.Plan{Solvers: yueTightening()}
+		sizes, seeds := []int{4, 6, 8, 10, 12}, uint64(5)
+		if size == Quick {
+			sizes, seeds = []int{3, 4}, 3
+		}
+		for _, n := range sizes {
+			if err := addSeeded(&plan, fmt.Sprintf("%d×%[1]d", n), seeds, func(seed uint64) (*model.Problem, error) { return supplyChain(n, seed) }); err != nil {
+				return plan, err
+			}
+		}
+		return plan, nil
+	},
+})
+
+// YueEpsilon solves random instances with 10 variables at each level, for epsilon from 1 to 1e-5.
+// Each solver is named by its epsilon.
+var YueEpsilon = define(Study{
+	Name:  "yue-epsilon",
+	Title: "Yue et al., the effect of epsilon",
+	Limit: 2 * time.Second,
+	Plan: func(size Size) (experiment.Plan, error) {
+		var plan experiment.Plan
+		for _, epsilon := range []float64{1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5} {
+			plan.Solvers = append(plan.Solvers, experiment.Solver{Name: fmt.Sprint(epsilon), Algorithm: yue.Algorithm{Epsilon: epsilon}})
+		}
+		seeds := uint64(40)
+		if size == Quick {
+			seeds = 8
+		}
+		err := addSeeded(&plan, "10", seeds, func(seed uint64) (*model.Problem, error) { return random.Yue(10, seed) })
+		return plan, err
+	},
+})
+
+func yueTightening() []experiment.Solver {
+	return []experiment.Solver{
+		{Name: "with tightening", Algorithm: yue.Algorithm{}},
+		{Name: "without tightening", Algorithm: yue.Algorithm{NoTightening: true}},
+	}
+}
+
+func supplyChain(n int, seed uint64) (*model.Problem, error) {
+	data, err := supplychain.Generate(n, n, seed)
+	if err != nil {
+		return nil, err
+	}
+	m, err := supplychain.Build(data)
+	if err != nil {
+		return nil, err
+	}
+	return m.Problem, nil
+}
