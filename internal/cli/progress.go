@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// progressLine is one line of a terminal that is redrawn while a solve runs.
+type progressLine struct {
+	console *console
+	drawn   bool
+}
+
+func (p *progressLine) draw(e solve.Event) {
+	if e.Kind != solve.BoundEvent { // those come at a steady rate, and not at all in a short solve
+		return
+	}
+	elapsed := time.Duration(e.Seconds * float64(time.Second)).Round(100 * time.Millisecond)
+	line := fmt.Sprintf("%6s  nodes %d  best %s  bound %s  gap %s", elapsed, e.Nodes,
+		brief(e.Incumbent), brief(e.Bound), percent(solve.RelativeGap(e.Incumbent, e.Bound)))
+	width := max(p.console.terminalWidth()-1, 0) // a line that wraps cannot be redrawn
+	p.console.notef("\r%s\x1b[K", line[:min(len(line), width)])
+	p.drawn = true
+}
+
+func (p *progressLine) erase() {
+	if p.drawn {
+		p.console.notef("\r\x1b[K")
+	}
+}
+
+// brief shows a figure to seven digits.
+func brief(v float64) string {
+	if math.IsNaN(v) || v == math.Trunc(v) {
+		return number(v)
+	}
+	return fmt.Sprintf("%.7g", v)
+}
+
+func percent(share float64) string {
+	if math.IsNaN(share) {
+		return "-"
+	}
+	return fmt.Sprintf("%.3g%%", 100*share)
+}
