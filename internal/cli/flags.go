@@ -34,8 +34,10 @@ func parseFlags(flags *flag.FlagSet, args []string) (rest []string, err error) {
 		case hasValue:
 		case isSwitch(f):
 			value = "true"
-		case i+1 == len(args) || strings.HasPrefix(args[i+1], "--"):
+		case i+1 == len(args):
 			return nil, inputErrorf("--%s needs a value", name)
+		case strings.HasPrefix(args[i+1], "--") && !strings.Contains(args[i+1], " "):
+			return nil, inputErrorf("--%s needs a value (write --%s=%s if that is it)", name, name, args[i+1])
 		default:
 			i++
 			value = args[i]

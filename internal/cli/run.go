@@ -25,6 +25,7 @@ const (
 
 // Main runs the command line of this process, the program's name included, and returns its exit status.
 func Main(argv []string) int {
+	tuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once

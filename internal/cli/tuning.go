@@ -38,3 +38,10 @@ func afterEachCollection(do func()) {
 		afterEachCollection(do)
 	}, struct{}{})
 }
+
+// limitProcessors keeps the whole process, its collector included, to the threads
+// that a solve may use. It returns the function that lifts the limit.
+func limitProcessors(threads int) (lift func()) {
+	before := runtime.GOMAXPROCS(min(max(threads, 1), runtime.GOMAXPROCS(0)))
+	return func() { runtime.GOMAXPROCS(before) }
+}

@@ -1,6 +1,7 @@
 package bilevel
 
 import (
+	"stackelberg.example/bilevel/pkg/algo/enumerate"
 	"stackelberg.example/bilevel/pkg/algo/rahmani"
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/algo/yue"
@@ -13,6 +14,7 @@ func (o Options) configured() []solve.Algorithm {
 		rahmani.Algorithm{AsPublished: o.AsPublished, NoCuts: o.NoCuts},
 		xuwang.Algorithm{},
 		yue.Algorithm{Epsilon: o.Epsilon, NoTightening: o.NoTightening},
+		enumerate.Algorithm{},
 	}
 }
 
