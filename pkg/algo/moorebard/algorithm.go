@@ -1,0 +1,139 @@
+package moorebard
+
+import (
+	"context"
+	"fmt"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/milp/engines"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// PaperNodeLimit is the limit of the paper's experiments, for [solve.Options.NodeLimit].
+const PaperNodeLimit = 995
+
+// Algorithm is Moore and Bard's method. The zero value is the basic algorithm.
+type Algorithm struct {
+	// Variant is a row of the paper's Table I. Zero means 1.
+	//
+	//	          Step 4   Step 4a   Step 4b   Step 4c
+	//	Step 2       1        2         3         4
+	//	Step 2a      5        6         7         8
+	//
+	// Step 2a fathoms by the relaxation's value. After an integer solution, Step 4a backtracks unless
+	// the incumbent improved, Step 4b if the solution was bilevel feasible, and Step 4c always.
+	Variant int
+	// BoxBound fathoms by the high point within all of a node's bounds, even where Theorem 2 does not
+	// apply and the paper falls back on Corollary 1. It is just as exact, and never needs more nodes.
+	BoxBound bool
+}
+
+// Name returns "moore-bard".
+func (Algorithm) Name() string { return "moore-bard" }
+
+// Accepts checks the paper's model (1): no leader row holds a follower's
+// variable, and the constraint region bounds every integer variable.
+func (a Algorithm) Accepts(f *solve.Form) error {
+	if a.Variant < 0 || a.Variant > 8 {
+		return &solve.OptionError{Option: "variant", Reason: fmt.Sprintf("it is %d, and must be from 1 to 8", a.Variant)}
+	}
+	refuse := func(assumption, culprit string) error {
+		return &solve.UnsupportedError{Algorithm: a.Name(), Assumption: assumption, Culprit: culprit, Instead: f.DefaultAlgorithm()}
+	}
+	if len(f.Coupling) > 0 {
+		_, own := f.Split(f.Coupling[0])
+		return refuse("leader rows without follower variables",
+			fmt.Sprintf("row %q holds %q", f.Problem.Rows[f.Coupling[0]].Name, f.Name(own.Index[0])))
+	}
+	col, found, err := unboundedInteger(f)
+	if found {
+		return refuse("a constraint region that bounds every integer variable",
+			fmt.Sprintf("neither bounds nor rows limit %q", f.Name(col)))
+	}
+	return err
+}
+
+// unboundedInteger looks for an integer column that can move for ever within the rows. Step 5 would never finish with it.
+func unboundedInteger(f *solve.Form) (col int, found bool, err error) {
+	var cone milp.Model
+	for j, integer := range f.Integer {
+		for _, side := range []struct{ bound, cost float64 }{{f.Lower[j], 1}, {f.Upper[j], -1}} {
+			if !integer || numeric.Finite(side.bound) {
+				continue
+			}
+			if cone == nil {
+				if cone, err = loadCone(f); err != nil {
+					return 0, false, err
+				}
+				defer cone.Close()
+			}
+			cost := make([]float64, len(f.Cost))
+			cost[j] = side.cost
+			cone.SetCost(cost)
+			if solution, err := cone.SolveLP(context.Background(), milp.Limits{}); err != nil || solution.Status == milp.Unbounded {
+				return j, err == nil, err
+			}
+		}
+	}
+	return 0, false, nil
+}
+
+func loadCone(f *solve.Form) (milp.Model, error) {
+	engine, err := engines.Open("auto")
+	if err != nil {
+		return nil, err
+	}
+	return engine.Load(f.HighPoint().RecessionCone())
+}
+
+// Search runs Steps 0 to 7.
+func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
+	if ray, err := run.Form.FollowerRay(run.Context(), run.Engine); err != nil {
+		return solve.Unproved, err
+	} else if ray != nil {
+		run.SetNote("the follower is unbounded wherever it is feasible")
+		return solve.Exhausted, nil
+	}
+	s := &search{Algorithm: a, run: run, form: run.Form}
+	defer s.close()
+	if err := s.initialize(); err != nil {
+		return solve.Unproved, err
+	}
+	for len(s.live) > 0 && !s.unbounded {
+		if err := run.CountNode(); err != nil {
+			return solve.Unproved, err
+		}
+		if err := s.examine(s.newest()); err != nil {
+			return solve.Unproved, err
+		}
+		s.publishBound()
+	}
+	return s.terminate()
+}
+
+// usesStep2a reports whether the relaxation's value is taken for a bound.
+func (a Algorithm) usesStep2a() bool { return a.Variant >= 5 }
+
+// step4 is the paper's name for the variant's form of Step 4.
+func (a Algorithm) step4() string {
+	return [...]string{step4, step4a, step4b, step4c}[(max(a.Variant, 1)-1)%4]
+}
+
+// whyUnproved says why the finished search proves nothing, or is empty under Proposition 1 or 2.
+func (a Algorithm) whyUnproved(f *solve.Form) string {
+	if a.Variant > 1 {
+		return fmt.Sprintf("variant %d is a heuristic", a.Variant)
+	}
+	integer, found := f.IntegerFollower()
+	if !found {
+		return ""
+	}
+	for _, j := range f.LeaderCols {
+		if !f.Integer[j] {
+			return fmt.Sprintf("neither Proposition 1 nor 2 applies: the leader's %q is continuous and the follower's %q is integer",
+				f.Name(j), f.Name(integer))
+		}
+	}
+	return ""
+}

@@ -1,0 +1,157 @@
+package saharidis
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// choice is a feasible solution of the master. Its ξ is -Inf while nothing bounds it.
+type choice struct {
+	z  []float64
+	xi float64
+}
+
+// master is the RMP: minimise the cost of z plus ξ, over the rows that hold only z, and the cuts.
+type master struct {
+	ctx   context.Context
+	model milp.Model
+	z     []int // the form's binary columns, which are the master's first; ξ follows
+	rows  int
+	// xiBounded is false while neither a relaxation nor a cut bounds ξ. It is then held at zero and ignored.
+	xiBounded bool
+	value     float64 // LB: the last optimum, or +Inf if infeasible
+	origin    *choice // z = 0, if the master allows it
+}
+
+func newMaster(run *solve.Run) (*master, error) {
+	f := run.Form
+	m := &master{ctx: run.Context()}
+	p, position := &milp.Problem{}, make([]int, len(f.Cost))
+	allowsOrigin := true
+	for j, integer := range f.Integer {
+		if integer {
+			position[j] = p.AddColumn(f.Cost[j], f.Lower[j], f.Upper[j], true)
+			m.z = append(m.z, j)
+			allowsOrigin = allowsOrigin && f.Lower[j] == 0
+		}
+	}
+	for _, r := range f.Rows {
+		if slices.ContainsFunc(r.Index, func(j int) bool { return !f.Integer[j] }) {
+			continue
+		}
+		r.Index = slices.Clone(r.Index)
+		for k, j := range r.Index {
+			r.Index[k] = position[j]
+		}
+		p.Rows = append(p.Rows, r)
+		allowsOrigin = allowsOrigin && r.Lower <= 0 && 0 <= r.Upper
+	}
+	// The paper guesses ξ >= -M. The high-point relaxation proves such a bound.
+	least, err := milp.SolveLP(m.ctx, run.Engine, continuousPart(f), milp.Limits{})
+	if err != nil {
+		return nil, err
+	}
+	xi := math.Inf(-1)
+	switch least.Status {
+	case milp.Optimal:
+		xi, m.xiBounded = least.Objective, true
+		p.AddColumn(1, xi, math.Inf(1), false)
+	case milp.Infeasible:
+		p.AddColumn(1, 1, 0, false) // crossed bounds pass the infeasibility on
+	default:
+		p.AddColumn(1, 0, 0, false)
+	}
+	if allowsOrigin {
+		m.origin = &choice{z: make([]float64, len(m.z)), xi: xi}
+	}
+	m.rows = len(p.Rows)
+	m.model, err = run.Engine.Load(p)
+	return m, err
+}
+
+// continuousPart is the high-point problem with ξ for its objective.
+func continuousPart(f *solve.Form) *milp.Problem {
+	p := f.HighPoint()
+	for j, integer := range f.Integer {
+		if integer {
+			p.Cost[j] = 0
+		}
+	}
+	return p
+}
+
+func (m *master) close() { m.model.Close() }
+
+// start is the arbitrary first z. Like the paper's example it is zero, if the master allows that.
+func (m *master) start(best *choice) *choice {
+	if best != nil && m.origin != nil {
+		return m.origin
+	}
+	return best
+}
+
+func (m *master) add(c cut) {
+	m.model.AddRows(c.row())
+	m.rows++
+	if c.kind == optimality && !m.xiBounded {
+		m.model.SetBounds(len(m.z), math.Inf(-1), math.Inf(1))
+		m.xiBounded = true
+	}
+}
+
+// solve updates the master's value and returns its solution, or nil if there is none.
+func (m *master) solve() (*choice, error) {
+	best, value, err := m.optimum()
+	if err == nil {
+		m.value = value
+	}
+	return best, err
+}
+
+func (m *master) optimum() (*choice, float64, error) {
+	solution, err := m.model.Solve(m.ctx, milp.Limits{})
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case solution.Status == milp.Infeasible:
+		return nil, math.Inf(1), nil
+	case solution.Status != milp.Optimal:
+		return nil, 0, fmt.Errorf("%w: the master is %v", milp.ErrDoubtful, solution.Status)
+	}
+	best := &choice{z: slices.Clone(solution.X[:len(m.z)]), xi: solution.X[len(m.z)]}
+	for k := range best.z {
+		best.z[k] = math.Abs(best.z[k]) // no -0
+	}
+	if !m.xiBounded {
+		best.xi = math.Inf(-1)
+		return best, best.xi, nil
+	}
+	return best, solution.Objective, nil
+}
+
+// runnersUp returns first and the master's next best choices, up to count in all, that
+// cost less than cutoff. The master is left as it was.
+func (m *master) runnersUp(first *choice, count int, cutoff float64) ([]*choice, error) {
+	choices, borrowed := []*choice{first}, []int(nil)
+	for len(choices) < count && len(m.z) > 0 {
+		m.model.AddRows(exclusionCut(choices[len(choices)-1].z).row())
+		borrowed = append(borrowed, m.rows+len(borrowed))
+		next, value, err := m.optimum()
+		if err != nil {
+			return nil, err
+		}
+		if value >= cutoff {
+			break
+		}
+		choices = append(choices, next)
+	}
+	if len(borrowed) > 0 {
+		m.model.DeleteRows(borrowed...)
+	}
+	return choices, nil
+}
