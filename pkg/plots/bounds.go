@@ -1,0 +1,74 @@
+package plots
+
+import (
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// Clock is what the progress of a solve is measured in.
+type Clock int
+
+// The clocks. ByIteration needs an algorithm that works in rounds.
+const (
+	ByIteration Clock = iota
+	ByNodes
+	BySeconds
+)
+
+// Bounds draws how the best point and the bound closed in on each other, from a result with a trace.
+func Bounds(r *solve.Result, by Clock) *Figure {
+	f := chart("", "", "leader's objective")
+	if by < ByIteration || by > BySeconds {
+		return f.fail("the clock %d is not ByIteration, ByNodes or BySeconds", by)
+	}
+	f.x.label, f.x.whole = []string{"iteration", "nodes", "seconds"}[by], by != BySeconds
+	states := slices.Clone(f.events(r))
+	if f.err != nil {
+		return f
+	}
+	f.title = r.Algorithm + " on " + r.Problem.Name
+	if by == ByIteration {
+		if states = slices.DeleteFunc(states, func(e solve.Event) bool { return e.Kind != solve.IterationEvent }); len(states) == 0 {
+			return f.fail("%s reports no iterations; use ByNodes or BySeconds", r.Algorithm)
+		}
+	}
+	last := states[len(states)-1].Iteration
+	states = append(states, solve.Event{Iteration: last, Nodes: r.Nodes, Seconds: r.Seconds, Incumbent: r.Objective, Bound: r.Bound})
+	for k, name := range []string{"best point found", "proved bound"} {
+		points := history(states, by, func(e solve.Event) float64 { return []float64{e.Incumbent, e.Bound}[k] })
+		s := seriesStyle(k)
+		if len(points) > mostMarkers {
+			s = s.line()
+		}
+		if len(points) > 0 {
+			f.name(name, s)
+		}
+		f.trace(curves, "", s.line(), staircase(points)...)
+		f.trace(markers, "", s.markers(), points...)
+	}
+	return f
+}
+
+// history returns the last value at each reading of the clock. Between iterations
+// it keeps every one, and otherwise only the changes and the end.
+func history(states []solve.Event, by Clock, value func(solve.Event) float64) []point {
+	var points []point
+	for k, e := range states {
+		at := xy([]float64{float64(e.Iteration), float64(e.Nodes), e.Seconds}[by], value(e))
+		previous := xy(math.NaN(), math.NaN())
+		if len(points) > 0 {
+			previous = points[len(points)-1]
+		}
+		switch {
+		case !numeric.Finite(at.Y):
+		case at.X == previous.X:
+			points[len(points)-1] = at
+		case at.Y != previous.Y || by == ByIteration || k == len(states)-1:
+			points = append(points, at)
+		}
+	}
+	return points
+}

@@ -1,0 +1,92 @@
+package plots
+
+import (
+	"bytes"
+	"fmt"
+	"html"
+	"io"
+	"math"
+	"path/filepath"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"stackelberg.example/bilevel/internal/atomicfile"
+	"stackelberg.example/bilevel/pkg/display"
+)
+
+// pngDPI is twice a screen's, which keeps lines sharp on dense ones.
+const pngDPI = 192
+
+// Show displays the figure in a notebook, and its description elsewhere.
+// It panics if [Figure.Err] is not nil, so that the cell fails.
+func (f *Figure) Show() {
+	// A PNG shows in a notebook that is not yet trusted, where an SVG does not.
+	var image bytes.Buffer
+	if err := f.Encode(&image, "png"); err != nil {
+		panic(err)
+	}
+	display.Picture{PNG: image.Bytes(), Alt: f.description(), Width: int(math.Round(float64(f.layout().page.X / pixel)))}.Show()
+}
+
+// Save writes the figure, whole or not at all, in the format that the path ends in: .png, .svg or .pdf.
+func (f *Figure) Save(path string) error {
+	var content bytes.Buffer
+	if err := f.Encode(&content, strings.TrimPrefix(filepath.Ext(path), ".")); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return atomicfile.WriteFile(path, content.Bytes())
+}
+
+// Encode writes the figure as "png", "svg" or "pdf".
+func (f *Figure) Encode(w io.Writer, format string) error {
+	if f.err != nil {
+		return f.err
+	}
+	for _, part := range f.parts() {
+		if v := part.view(); part.x.log && v.XMin <= 0 || part.y.log && v.YMin <= 0 {
+			return fmt.Errorf("plots: a logarithmic axis must start above zero, but the window is %+v", v)
+		} else if math.IsInf(v.XMax-v.XMin, 0) || math.IsInf(v.YMax-v.YMin, 0) {
+			return fmt.Errorf("plots: the values span %+v, which is too wide to draw", v)
+		}
+	}
+	l := f.layout()
+	switch strings.ToLower(format) {
+	case "png":
+		canvas := vgimg.NewWith(vgimg.UseWH(l.page.X, l.page.Y), vgimg.UseDPI(pngDPI))
+		f.draw(outlinedText{canvas}, l)
+		return encodePNG(w, canvas.Image())
+	case "pdf":
+		canvas := vgpdf.New(l.page.X, l.page.Y)
+		f.draw(outlinedText{canvas}, l)
+		_, err := canvas.WriteTo(w)
+		return err
+	case "svg":
+		return f.encodeSVG(w, l)
+	}
+	return fmt.Errorf("plots: the format %q is not png, svg or pdf", format)
+}
+
+func (f *Figure) encodeSVG(w io.Writer, l layout) error {
+	canvas := vgsvg.New(l.page.X, l.page.Y)
+	f.draw(canvas, l)
+	var drawing strings.Builder
+	if _, err := canvas.WriteTo(&drawing); err != nil {
+		return err
+	}
+	// Arial and Helvetica have the same widths. Quotes are escaped in text, so this matches no user's words.
+	svg := strings.ReplaceAll(drawing.String(), `"font-family:Liberation Sans`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif`)
+	svg = strings.Replace(svg, "<g ", "<title>"+html.EscapeString(f.description())+"</title>\n<g ", 1)
+	_, err := io.WriteString(w, strings.Map(legalInXML, svg))
+	return err
+}
+
+func legalInXML(r rune) rune {
+	if unicode.IsControl(r) && r != '\n' || r == 0xFFFE || r == 0xFFFF {
+		return ' '
+	}
+	return r
+}
