@@ -131,6 +131,10 @@ func (s *System) activity(p Pair, point []float64) float64 {
 	return point[p.Index]
 }
 
+// margin loosens a bound that an LP found. It is far above the engines' tolerances, or it
+// would create vertices that are too nearly complementary for branching to remove.
+const margin = 1e-4
+
 // Tighten strengthens later calls of [System.StrongDuality]. It bounds the leader's terms
 // of each follower's row over the high-point relaxation, at the price of one LP each.
 func (s *System) Tighten(ctx context.Context, engine milp.Engine) error {
@@ -154,7 +158,7 @@ func (s *System) Tighten(ctx context.Context, engine milp.Engine) error {
 			return err
 		}
 		if solution.Status == milp.Optimal {
-			s.sides[k].greatest = -solution.Objective + numeric.Slack(math.Abs(solution.Objective))
+			s.sides[k].greatest = -solution.Objective + margin*(1+math.Abs(solution.Objective))
 		}
 	}
 	return nil
