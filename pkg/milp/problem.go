@@ -1,6 +1,7 @@
 package milp
 
 import (
+	"fmt"
 	"math"
 	"slices"
 )
@@ -118,4 +119,28 @@ func (p *Problem) RecessionCone() *Problem {
 		flatten(&cone.Rows[i].Upper)
 	}
 	return cone
+}
+
+// Validate reports a program that no engine can load.
+func (p *Problem) Validate() error {
+	n := len(p.Cost)
+	if len(p.Lower) != n || len(p.Upper) != n || len(p.Integer) != n {
+		return fmt.Errorf("milp: %d costs, but %d lower bounds, %d upper bounds and %d integrality marks", n, len(p.Lower), len(p.Upper), len(p.Integer))
+	}
+	for j, c := range p.Cost {
+		if c-c != 0 || math.IsNaN(p.Lower[j]) || math.IsNaN(p.Upper[j]) {
+			return fmt.Errorf("milp: column %d has cost %v and bounds [%v, %v]", j, c, p.Lower[j], p.Upper[j])
+		}
+	}
+	for i, r := range p.Rows {
+		if len(r.Index) != len(r.Value) || math.IsNaN(r.Lower) || math.IsNaN(r.Upper) {
+			return fmt.Errorf("milp: row %d has %d indices, %d values and bounds [%v, %v]", i, len(r.Index), len(r.Value), r.Lower, r.Upper)
+		}
+		for k, j := range r.Index {
+			if a := r.Value[k]; j < 0 || j >= n || a-a != 0 {
+				return fmt.Errorf("milp: row %d has coefficient %v for column %d of %d", i, a, j, n)
+			}
+		}
+	}
+	return nil
 }

@@ -1,0 +1,16 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+var accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+//go:noescape
+func combine(dst *float64, n int, arena *float64, offsets *int, coefs *float64, terms int)
+
+//go:noescape
+func rankOne(matrix *float64, stride int, u *float64, rows int, v *float64, n int)
+
+//go:noescape
+func matVec(dst *float64, rows int, matrix *float64, stride int, v *float64, n int)

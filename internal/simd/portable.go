@@ -1,0 +1,35 @@
+package simd
+
+func dotPortable(x, y []float64) float64 {
+	sum := 0.0
+	for i, v := range y[:len(x)] {
+		sum += x[i] * v
+	}
+	return sum
+}
+
+func axpyPortable(dst, x []float64, a float64) {
+	for i, v := range x[:len(dst)] {
+		dst[i] += a * v
+	}
+}
+
+func combinePortable(dst, arena []float64, offsets []int, coefs []float64) {
+	for t, offset := range offsets {
+		axpyPortable(dst, arena[offset:], coefs[t])
+	}
+}
+
+func rankOnePortable(matrix []float64, stride int, u, v []float64) {
+	for p, a := range u {
+		if a != 0 {
+			axpyPortable(matrix[p*stride:][:len(v)], v, a)
+		}
+	}
+}
+
+func matVecPortable(dst, matrix []float64, stride int, v []float64) {
+	for p := range dst {
+		dst[p] = dotPortable(v, matrix[p*stride:])
+	}
+}

@@ -1,0 +1,193 @@
+package tree
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/milp"
+)
+
+// maxDepth ends the descent that unbounded integer columns can make endless.
+const maxDepth = 20000
+
+var (
+	errEnough       = errors.New("limit reached")
+	errUnboundedLP  = errors.New("unbounded relaxation")
+	errNotConverged = fmt.Errorf("branch and bound could not settle every node: %w", milp.ErrDoubtful)
+)
+
+// MILP solves one mixed-integer program again and again. Its bounds and cost may change in between.
+type MILP struct {
+	problem *milp.Problem
+	lp      CostLP
+	search  *Search
+	worker  *Worker
+	rows    []float64 // per row, the spacing of its activity, or 0
+
+	cost          []float64 // that step and noise were derived from
+	step, noise   float64
+	limits        milp.Limits
+	cutoff, value float64
+	best          []float64
+	found         bool
+	nodes         int
+}
+
+// CostLP is an [LP] whose cost can change.
+type CostLP interface {
+	LP
+	SetCost(cost []float64)
+}
+
+// NewMILP prepares to solve a problem on an LP that holds it.
+func NewMILP(p *milp.Problem, lp CostLP) *MILP {
+	m := &MILP{problem: p, lp: lp, search: NewSearch(p)}
+	m.worker = m.search.AddWorker(lp, (*milpClient)(m))
+	for _, r := range p.Rows {
+		m.rows = append(m.rows, Spacing(r, p.Integer))
+	}
+	return m
+}
+
+// Spacing is the distance between the values that a row's sum can take, or 0 if there is none.
+func Spacing(r milp.Row, integer []bool) float64 {
+	for k, j := range r.Index {
+		if !integer[j] && r.Value[k] != 0 {
+			return 0
+		}
+	}
+	if factor, ok := numeric.IntegerScale(r.Value); ok {
+		return 1 / factor
+	}
+	return 0
+}
+
+// RoundInwards narrows a row's bounds to multiples of its spacing.
+func RoundInwards(lower, upper, spacing float64) (float64, float64) {
+	if spacing == 0 {
+		return lower, upper
+	}
+	slack := func(v float64) float64 { return min(numeric.Feasibility/2/spacing+1e-12*math.Abs(v/spacing), 0.01) }
+	return max(lower, spacing*math.Ceil(lower/spacing-slack(lower))), min(upper, spacing*math.Floor(upper/spacing+slack(upper)))
+}
+
+// Solve implements [milp.Model.Solve].
+func (m *MILP) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, error) {
+	solution, err := m.run(ctx, limits)
+	if !errors.Is(err, errUnboundedLP) {
+		return solution, err
+	}
+	// With rational data, an unbounded relaxation leaves only feasibility in question.
+	cost := m.problem.Cost
+	m.problem.Cost = make([]float64, len(cost))
+	m.lp.SetCost(m.problem.Cost)
+	solution, err = m.run(ctx, milp.Limits{Nodes: limits.Nodes})
+	m.problem.Cost = cost
+	m.lp.SetCost(cost)
+	if solution.Status != milp.Infeasible {
+		solution.Bound = math.Inf(-1)
+	}
+	if solution.X != nil {
+		solution.Status, solution.Objective = milp.Unbounded, numeric.Dot(cost, solution.X)
+	}
+	return solution, err
+}
+
+func (m *MILP) run(ctx context.Context, limits milp.Limits) (milp.Solution, error) {
+	m.studyCost()
+	m.limits, m.cutoff, m.found, m.nodes = limits, math.Inf(1), false, 0
+	if limits.HasCutoff {
+		m.cutoff = limits.Cutoff
+	}
+	bound, err := m.search.Run(ctx)
+	solution := milp.Solution{Bound: bound, Nodes: m.nodes, Iterations: m.worker.Iterations}
+	if m.found {
+		solution.X, solution.Objective, solution.Bound = m.best, m.value, min(bound, m.value)
+	}
+	switch {
+	case err != nil && !errors.Is(err, errEnough):
+		solution.Bound = min(solution.Bound, m.cutoff)
+		return solution, err
+	case bound < m.cutoff && err == nil:
+		return solution, errNotConverged
+	case bound < m.cutoff:
+	case m.found:
+		solution.Status, solution.Bound = milp.Optimal, m.value
+	default:
+		solution.Status, solution.Bound = milp.Infeasible, math.Inf(1)
+	}
+	return solution, nil
+}
+
+func (m *MILP) studyCost() {
+	if m.cost != nil && slices.Equal(m.cost, m.problem.Cost) {
+		return
+	}
+	m.cost = append(m.cost[:0], m.problem.Cost...)
+	form := milp.SparseRow(m.cost, 0, 0)
+	m.step, m.noise = Spacing(form, m.problem.Integer), 1e-8
+	for _, c := range form.Value {
+		m.noise = min(m.noise, 1e-8*math.Abs(c))
+	}
+}
+
+// milpClient keeps the callbacks out of MILP's exported methods.
+type milpClient MILP
+
+func (m *milpClient) Cutoff() float64      { return m.cutoff }
+func (m *milpClient) Finish(*Worker, Fate) {}
+func (m *milpClient) Proved(float64)       {}
+
+func (m *milpClient) Start(w *Worker) error {
+	if m.limits.Nodes > 0 && m.nodes >= m.limits.Nodes || m.limits.FirstPoint && m.found {
+		return errEnough
+	}
+	if m.nodes++; w.Depth > maxDepth+len(m.problem.Cost) {
+		return errNotConverged
+	}
+	if w.ctx.Err() != nil {
+		return context.Cause(w.ctx)
+	}
+	return nil
+}
+
+func (m *milpClient) Prepare(w *Worker) error {
+	if w.Depth == 0 && w.Round == 0 {
+		for i, spacing := range m.rows {
+			lower, upper := RoundInwards(w.Lower[w.n+i], w.Upper[w.n+i], spacing)
+			w.Tighten(Change{w.n + i, lower, upper})
+		}
+	}
+	return nil
+}
+
+func (m *milpClient) Decide(w *Worker) error {
+	if math.IsInf(w.Value, -1) {
+		return errUnboundedLP
+	}
+	if candidates := w.Fractional(w.integers); len(candidates) > 0 {
+		return w.Branch(candidates)
+	}
+	if point := w.Rounded(); point != nil {
+		m.record(point)
+		w.Close(Solved)
+	}
+	return nil
+}
+
+func (m *milpClient) record(point []float64) {
+	value := numeric.Dot(m.problem.Cost, point)
+	if m.found && value >= m.value {
+		return
+	}
+	m.best, m.value, m.found = append(m.best[:0], point...), value, true
+	noise := m.noise + 1e-11*math.Abs(value)
+	if m.step > 0 {
+		noise = max(noise, m.step-min(m.step/2, 1e-4*m.step+1e-8*math.Abs(value)))
+	}
+	m.cutoff = min(m.cutoff, value-noise)
+}
