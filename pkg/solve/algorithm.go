@@ -77,6 +77,9 @@ var (
 // context are results; errors are for bad input and internal failures.
 func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Options) (*Result, error) {
 	started := time.Now()
+	if algorithm == nil {
+		return nil, &OptionError{"algorithm", "it is nil"}
+	}
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
@@ -98,7 +101,13 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 	}
 	run := newRun(ctx, form, engine, opts, started)
 	defer run.close()
-	verdict, err := algorithm.Search(run)
+	verdict := Unproved
+	if err = run.start(); err == nil {
+		verdict, err = algorithm.Search(run)
+	} else if _, refused := errors.AsType[*OptionError](err); refused {
+		return nil, err
+	}
+	run.quiet()
 	status, err := run.conclude(verdict, err)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", algorithm.Name(), err)
@@ -118,41 +127,57 @@ func accepts(algorithm Algorithm, form *Form, opts Options) error {
 
 // conclude turns the end of a search into a status.
 func (r *Run) conclude(verdict Verdict, err error) (Status, error) {
-	point, _ := r.Incumbent()
-	either := func(withPoint, without Status) (Status, error) {
-		if point != nil {
-			return withPoint, nil
-		}
-		return without, nil
+	if errors.Is(err, milp.ErrDoubtful) {
+		return r.unproved("a subproblem could not be settled: " + err.Error()), nil
 	}
-	cause := context.Cause(r.ctx)
+	if err != nil {
+		return r.limitBehind(err)
+	}
 	switch {
-	case err == nil:
-	case errors.Is(err, milp.ErrDoubtful):
-		r.SetNote("no proof, because a subproblem could not be settled: " + err.Error())
-		return either(Feasible, Unknown)
+	case verdict == NoFiniteOptimum:
+		return Unbounded, nil
+	case verdict != Exhausted && verdict != WithinEpsilon:
+		return r.unproved(""), nil
+	case r.unsound():
+		return r.unproved(r.refutation), nil
+	case verdict == WithinEpsilon:
+		return r.either(EpsilonOptimal, Unknown), nil
+	}
+	r.RaiseBound(math.Inf(1))
+	return r.either(Optimal, Infeasible), nil
+}
+
+func (r *Run) either(withPoint, without Status) Status {
+	if r.point != nil {
+		return withPoint
+	}
+	return without
+}
+
+// unproved also withdraws a bound that closes the gap, since that would be a proof by another name.
+func (r *Run) unproved(reason string) Status {
+	if reason != "" {
+		r.SetNote("no proof, because " + reason)
+	}
+	if r.bound >= r.Cutoff() {
+		r.bound = math.Inf(-1)
+	}
+	return r.either(Feasible, Unknown)
+}
+
+// limitBehind returns the status of the limit that caused an error, or else the error.
+func (r *Run) limitBehind(err error) (Status, error) {
+	switch cause := context.Cause(r.ctx); {
 	case cause == nil || !errors.Is(err, cause) && !errors.Is(err, r.ctx.Err()):
 		return "", err
-	case errors.Is(cause, errTimeLimit), errors.Is(cause, context.DeadlineExceeded):
+	case errors.Is(r.ctx.Err(), context.DeadlineExceeded):
 		return TimeLimit, nil
 	case errors.Is(cause, errNodeLimit):
 		return NodeLimit, nil
 	case errors.Is(cause, errGapLimit):
 		return Feasible, nil
-	default:
-		return Interrupted, nil
 	}
-	switch verdict {
-	case Exhausted:
-		r.RaiseBound(math.Inf(1))
-		return either(Optimal, Infeasible)
-	case NoFiniteOptimum:
-		return Unbounded, nil
-	case WithinEpsilon:
-		return either(EpsilonOptimal, Unknown)
-	default:
-		return either(Feasible, Unknown)
-	}
+	return Interrupted, nil
 }
 
 func (r *Run) result(algorithm string, status Status) *Result {

@@ -33,12 +33,16 @@ type Reply struct {
 // zero. Its columns are f.FollowerCols and its rows f.FollowerRows, in order. At another
 // point, the bounds of row k fall by the activity of leaderParts[k].
 func (f *Form) FollowerProblem() (p *milp.Problem, leaderParts []milp.Row) {
+	return f.overFollowerCols(f.FollowerRows)
+}
+
+func (f *Form) overFollowerCols(rows []int) (p *milp.Problem, leaderParts []milp.Row) {
 	p = &milp.Problem{}
 	position := make([]int, len(f.Cost))
 	for _, j := range f.FollowerCols {
 		position[j] = p.AddColumn(f.FollowerCost[j], f.Lower[j], f.Upper[j], f.Integer[j])
 	}
-	for _, i := range f.FollowerRows {
+	for _, i := range rows {
 		leader, own := f.Split(i)
 		for k, j := range own.Index {
 			own.Index[k] = position[j]
@@ -81,11 +85,7 @@ func (o *Follower) reply(ctx context.Context, point []float64, limits milp.Limit
 	if err != nil || solution.Status != milp.Optimal {
 		return Reply{Status: solution.Status}, err
 	}
-	whole := slices.Clone(point[:len(o.form.Cost)])
-	for k, j := range o.form.FollowerCols {
-		whole[j] = solution.X[k]
-	}
-	return o.optimal(whole), nil
+	return o.form.answer(point, solution.X), nil
 }
 
 // BestTie returns the leader's best point among those that share the given point's linking
@@ -111,23 +111,45 @@ func (o *Follower) BestTie(ctx context.Context, point []float64, followerCost, c
 	if err != nil || solution.Status != milp.Optimal {
 		return Reply{Status: solution.Status}, err
 	}
-	return o.optimal(slices.Clone(solution.X)), nil
+	return f.optimal(slices.Clone(solution.X)), nil
 }
 
-func (o *Follower) optimal(point []float64) Reply {
-	return Reply{milp.Optimal, point, o.form.CostAt(point), o.form.FollowerCostAt(point)}
+// answer joins the leader's part of a point with values for the follower's columns.
+func (f *Form) answer(point, own []float64) Reply {
+	whole := slices.Clone(point[:len(f.Cost)])
+	for k, j := range f.FollowerCols {
+		whole[j] = own[k]
+	}
+	return f.optimal(whole)
 }
 
-// FollowerAccepts reports whether a point costs the follower no more than its optimal cost, within tolerance.
-func (f *Form) FollowerAccepts(point []float64, optimalCost float64) bool {
-	cost, magnitude := 0.0, 0.0
+func (f *Form) optimal(point []float64) Reply {
+	return Reply{milp.Optimal, point, f.CostAt(point), f.FollowerCostAt(point)}
+}
+
+// Followers returns a form for each follower that has variables, in which FollowerCols, FollowerRows,
+// FollowerCost and FollowerStep are that follower's alone. They serve to ask and judge one follower at a time.
+func (f *Form) Followers() []*Form {
+	if len(f.Problem.Followers) == 1 && len(f.FollowerCols) > 0 {
+		return []*Form{f}
+	}
+	forms := make([]*Form, len(f.Problem.Followers))
 	for _, j := range f.FollowerCols {
-		cost += f.FollowerCost[j] * point[j]
-		magnitude += math.Abs(f.FollowerCost[j] * point[j])
+		k := f.Problem.Vars[j].Level - 1
+		if forms[k] == nil {
+			one := *f
+			one.FollowerCols, one.FollowerRows, one.FollowerCost = nil, nil, make([]float64, len(f.Cost))
+			forms[k] = &one
+		}
+		forms[k].FollowerCols, forms[k].FollowerCost[j] = append(forms[k].FollowerCols, j), f.FollowerCost[j]
 	}
-	slack := numeric.Slack(magnitude)
-	if f.FollowerStep > 0 {
-		slack = min(slack, f.FollowerStep/2)
+	for _, i := range f.FollowerRows {
+		one := forms[f.Problem.Rows[i].Level-1]
+		one.FollowerRows = append(one.FollowerRows, i)
 	}
-	return cost <= optimalCost+slack
+	forms = slices.DeleteFunc(forms, func(one *Form) bool { return one == nil })
+	for _, one := range forms {
+		one.FollowerStep = numeric.Step(one.FollowerCost, f.Integer)
+	}
+	return forms
 }

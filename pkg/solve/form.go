@@ -53,10 +53,10 @@ func NewForm(p *model.Problem) (*Form, error) {
 	f.addColumns()
 	f.addRows()
 	f.Cost = make([]float64, len(p.Vars))
-	f.costScale = addObjective(f.Cost, p.Leader, func(model.Var) bool { return true })
+	f.costScale = f.addObjective(f.Cost, p.Leader, func(model.Var) bool { return true })
 	f.FollowerCost = make([]float64, len(p.Vars))
 	for _, o := range p.Followers {
-		addObjective(f.FollowerCost, o, func(v model.Var) bool { return f.IsFollower[v] })
+		f.addObjective(f.FollowerCost, o, func(v model.Var) bool { return f.IsFollower[v] })
 	}
 	f.CostStep, f.FollowerStep = numeric.Step(f.Cost, f.Integer), numeric.Step(f.FollowerCost, f.Integer)
 	return f, nil
@@ -64,6 +64,7 @@ func NewForm(p *model.Problem) (*Form, error) {
 
 func (f *Form) addColumns() {
 	for j, v := range f.Problem.Vars {
+		v.Lower, v.Upper = opened(v.Lower, v.Upper)
 		if v.Integer {
 			v.Lower, v.Upper = numeric.Ceil(v.Lower), numeric.Floor(v.Upper)
 		}
@@ -89,8 +90,9 @@ func (f *Form) addRows() {
 				holdsFollower = holdsFollower || f.IsFollower[t.Var]
 			}
 		}
-		scale, _ := numeric.Normalize(row.Value)
-		row.Lower, row.Upper = numeric.Snap(scale*r.Lower), numeric.Snap(scale*r.Upper)
+		scale := f.normalize(row)
+		lower, upper := opened(r.Lower, r.Upper)
+		row.Lower, row.Upper = numeric.Snap(scale*lower), numeric.Snap(scale*upper)
 		f.Rows, f.RowScale = append(f.Rows, row), append(f.RowScale, scale)
 		if r.Level != model.Leader && holdsFollower {
 			f.FollowerRows = append(f.FollowerRows, i)
@@ -112,18 +114,53 @@ func (f *Form) addRows() {
 }
 
 // addObjective writes the kept terms to cost, scaled and to be minimised, and returns the factor.
-func addObjective(cost []float64, o model.Objective, keep func(model.Var) bool) float64 {
+func (f *Form) addObjective(cost []float64, o model.Objective, keep func(model.Var) bool) float64 {
 	var kept milp.Row
 	for _, t := range o.Terms {
 		if keep(t.Var) && t.Coef != 0 {
 			kept.Append(int(t.Var), o.Sense.Sign()*t.Coef)
 		}
 	}
-	scale, _ := numeric.Normalize(kept.Value)
+	scale := f.normalize(kept)
 	for k, j := range kept.Index {
 		cost[j] = kept.Value[k]
 	}
 	return o.Sense.Sign() * scale
+}
+
+// opened removes bounds of 1e20 or more in size, which modelling tools write for infinity.
+func opened(lower, upper float64) (float64, float64) {
+	const infinite = 1e20
+	if lower <= -infinite {
+		lower = math.Inf(-1)
+	}
+	if upper >= infinite {
+		upper = math.Inf(1)
+	}
+	return lower, upper
+}
+
+// normalize scales a row's terms in place and returns the factor. Centring a big-M row on 1 would sink its
+// ordinary terms towards the tolerance, so they are lifted again as far as the large ones allow.
+func (f *Form) normalize(row milp.Row) float64 {
+	const ordinary, hugeInteger, hugeContinuous = 0.125, 1e13, 1e7
+	scale, integral := numeric.Normalize(row.Value)
+	if integral {
+		return scale
+	}
+	wanted, allowed := 1.0, math.Inf(1)
+	for k, j := range row.Index {
+		size, huge := math.Abs(row.Value[k]), hugeContinuous
+		if f.Integer[j] {
+			huge = hugeInteger
+		}
+		wanted, allowed = max(wanted, ordinary/size), min(allowed, huge/size)
+	}
+	lift := math.Exp2(math.Floor(math.Log2(max(min(wanted, allowed), 1))))
+	for k := range row.Value {
+		row.Value[k] *= lift
+	}
+	return scale * lift
 }
 
 // Name is the name of a column.

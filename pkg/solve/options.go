@@ -21,6 +21,7 @@ type Options struct {
 	// Pessimistic gives the leader the worst of the follower's optimal replies.
 	Pessimistic bool
 	// Start is a point, by variable name, that is checked and becomes the first incumbent.
+	// If it holds only the leader's variables, the follower's reply completes it.
 	Start map[string]float64
 	// Trace keeps every event in [Result.Trace]. It slows a large search down.
 	Trace bool

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -25,12 +24,15 @@ type Run struct {
 	stop    context.CancelCauseFunc
 	started time.Time
 	ticker  sync.WaitGroup
+	quiet   func() // ends the progress reports
 	nodes   atomic.Int64
 	cutoff  atomic.Uint64 // the bits of a float64
 
 	mu          sync.Mutex
 	point       []float64
 	cost, bound float64
+	refuted     float64 // the least cost at which a claim of the search proved false
+	refutation  string
 	epsilon     float64
 	note        string
 	stats       map[string]float64
@@ -39,26 +41,31 @@ type Run struct {
 
 func newRun(ctx context.Context, form *Form, engine milp.Engine, opts Options, started time.Time) *Run {
 	r := &Run{Form: form, Engine: engine, Options: opts, started: started,
-		cost: math.Inf(1), bound: math.Inf(-1), stats: map[string]float64{}}
+		cost: math.Inf(1), bound: math.Inf(-1), refuted: math.Inf(1), stats: map[string]float64{}}
 	r.ctx, r.stop = context.WithCancelCause(ctx)
 	r.cutoff.Store(math.Float64bits(r.cost))
+	reporting, finish := context.WithCancel(ctx)
+	r.quiet = func() {
+		finish()
+		r.ticker.Wait()
+	}
 	if opts.Progress != nil {
-		r.ticker.Go(r.reportProgress)
+		r.ticker.Go(func() { r.reportProgress(reporting) })
 	}
 	return r
 }
 
 func (r *Run) close() {
 	r.stop(nil)
-	r.ticker.Wait()
+	r.quiet()
 }
 
-func (r *Run) reportProgress() {
+func (r *Run) reportProgress(ctx context.Context) {
 	tick := time.NewTicker(progressInterval)
 	defer tick.Stop()
 	for {
 		select {
-		case <-r.ctx.Done():
+		case <-ctx.Done():
 			return
 		case <-tick.C:
 			r.mu.Lock()
@@ -92,33 +99,6 @@ func (r *Run) CountNode() error {
 	return nil
 }
 
-// Offer proposes a point, indexed like the problem's variables. If it costs less than the
-// incumbent it is verified, and if it passes it becomes the incumbent. Offer reports whether it did.
-func (r *Run) Offer(point []float64) (bool, error) {
-	point = r.Form.Rounded(point)
-	cost := r.Form.CostAt(point)
-	if _, best := r.Incumbent(); !(cost < best) {
-		return false, nil
-	}
-	if ok, err := r.verify(point); !ok {
-		return false, err
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if cost >= r.cost {
-		return false, nil
-	}
-	r.point, r.cost = point, cost
-	r.cutoff.Store(math.Float64bits(numeric.Cutoff(cost, r.Form.CostStep)))
-	event := Event{Kind: IncumbentEvent, Value: r.Form.Problem.Leader.Value(point), Point: point}
-	r.emit(event)
-	if r.Options.Progress != nil {
-		r.Options.Progress(r.stamped(event))
-	}
-	r.applyGapLimit()
-	return true, nil
-}
-
 // Incumbent returns the best verified point and its cost, or nil and +Inf. Do not change the point.
 func (r *Run) Incumbent() (point []float64, cost float64) {
 	r.mu.Lock()
@@ -133,6 +113,9 @@ func (r *Run) Cutoff() float64 { return math.Float64frombits(r.cutoff.Load()) }
 func (r *Run) RaiseBound(bound float64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if r.unsound() {
+		bound = min(bound, r.refuted)
+	}
 	if bound = min(bound, r.cost); bound > r.bound {
 		r.bound = bound
 		r.emit(Event{Kind: BoundEvent, Value: r.Form.Objective(bound)})

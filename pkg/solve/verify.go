@@ -1,39 +1,70 @@
 package solve
 
 import (
-	"math"
+	"fmt"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// Satisfies reports whether a point meets the rows, bounds and integrality of both levels.
-func (f *Form) Satisfies(point []float64) bool {
-	for j := range f.Cost {
-		v := point[j]
-		slack := numeric.Slack(math.Abs(v))
-		if !numeric.Finite(v) || v < f.Lower[j]-slack || v > f.Upper[j]+slack || f.Integer[j] && !numeric.Integral(v) {
-			return false
+// objection verifies a point from scratch, sharing no state with the search. It
+// returns a clause that says why the point is not bilevel feasible, or "".
+func (r *Run) objection(point []float64) (string, error) {
+	if !r.Form.Satisfies(point) {
+		return r.Form.Violations(point)[0].String(), nil
+	}
+	for _, f := range r.Form.Followers() {
+		if objection, err := r.followerObjection(f, point); objection != "" || err != nil {
+			return objection, err
 		}
 	}
-	for i := range f.Rows {
-		if excess, magnitude := f.Rows[i].Violation(point); excess > numeric.Slack(magnitude) {
-			return false
-		}
+	if r.Options.Pessimistic {
+		return r.pessimisticObjection(point)
 	}
-	return true
+	return "", nil
 }
 
-// verify checks a point from scratch, sharing no state with the search.
-func (r *Run) verify(point []float64) (bool, error) {
-	if !r.Form.Satisfies(point) {
-		return false, nil
-	}
-	follower, err := NewFollower(r.Form, r.Engine)
+func (r *Run) followerObjection(f *Form, point []float64) (string, error) {
+	follower, err := NewFollower(f, r.Engine)
 	if err != nil {
-		return false, err
+		return "", err
 	}
 	defer follower.Close()
 	reply, err := follower.reply(r.ctx, point, milp.Limits{Recheck: true})
-	return err == nil && reply.Status == milp.Optimal && r.Form.FollowerAccepts(point, reply.FollowerCost), err
+	if err != nil || reply.Status == milp.Optimal && f.FollowerAccepts(point, reply.FollowerCost) {
+		return "", err
+	}
+	level := f.Problem.Vars[f.FollowerCols[0]].Level
+	if reply.Status != milp.Optimal {
+		return fmt.Sprintf("the %v's problem is %v there", level, reply.Status), nil
+	}
+	objective := f.Problem.Objective(level)
+	return fmt.Sprintf("the %v gets %.12g there, but can reach %.12g", level, objective.Value(point), objective.Value(reply.Point)), nil
+}
+
+// pessimisticObjection expects a point whose follower's part is optimal.
+func (r *Run) pessimisticObjection(point []float64) (string, error) {
+	f := r.Form
+	ties, err := NewTies(f, r.Engine)
+	if err != nil {
+		return "", err
+	}
+	defer ties.Close()
+	if broken, err := ties.Breakable(r.ctx, point); err != nil || len(broken) > 0 {
+		if err != nil {
+			return "", err
+		}
+		return fmt.Sprintf("an optimal reply breaks the leader's row %q", f.Problem.Rows[broken[0]].Name), nil
+	}
+	worst, err := ties.Worst(r.ctx, point)
+	if err != nil {
+		return "", err
+	}
+	if worst.Status == milp.Unbounded {
+		return "the optimal replies are arbitrarily bad for the leader", nil
+	}
+	own, slack := f.sumWithSlack(f.Cost, f.FollowerCols, point)
+	if highest, _ := f.sumWithSlack(f.Cost, f.FollowerCols, worst.Point); highest > own+slack {
+		return fmt.Sprintf("another optimal reply gives the leader only %.12g", f.Problem.Leader.Value(worst.Point)), nil
+	}
+	return "", nil
 }

@@ -1,0 +1,135 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// floatNoise is the relative error of a sum of exact terms.
+const floatNoise = 1e-14
+
+// ViolationKind says what a [Violation] breaks.
+type ViolationKind string
+
+// The kinds of violation.
+const (
+	RowViolation         ViolationKind = "row"
+	BoundViolation       ViolationKind = "bound"
+	IntegralityViolation ViolationKind = "integrality"
+)
+
+// Violation is a constraint that a point breaks, in the model's own units.
+type Violation struct {
+	Kind ViolationKind
+	// Name and Level are those of the row or the variable.
+	Name  string
+	Level model.Level
+	// Value is the row's sum or the variable's value. Limit is the bound that it passes,
+	// or the nearest integer, and Excess the distance between the two.
+	Value, Limit, Excess float64
+}
+
+// String describes the violation in a clause.
+func (v Violation) String() string {
+	subject, relation := fmt.Sprintf("the %v's variable %q", v.Level, v.Name), "above its upper bound"
+	if v.Kind == RowViolation {
+		subject = fmt.Sprintf("the %v's row %q", v.Level, v.Name)
+	}
+	switch {
+	case !numeric.Finite(v.Value):
+		return fmt.Sprintf("%s is %v", subject, v.Value)
+	case v.Kind == IntegralityViolation:
+		return fmt.Sprintf("%s is %v, which is not an integer", subject, v.Value)
+	case v.Value < v.Limit:
+		relation = "below its lower bound"
+	case v.Value == v.Limit:
+		relation = "beyond its bound"
+	}
+	return fmt.Sprintf("%s is %.12g, which is %.6g %s %.12g", subject, v.Value, v.Excess, relation, v.Limit)
+}
+
+// Satisfies reports whether a point meets the rows, bounds and integrality of both levels.
+func (f *Form) Satisfies(point []float64) bool {
+	for j := range f.Cost {
+		if !f.withinBounds(j, point[j]) || f.Integer[j] && !numeric.Integral(point[j]) {
+			return false
+		}
+	}
+	for i := range f.Rows {
+		if !f.rowHolds(i, point) {
+			return false
+		}
+	}
+	return true
+}
+
+// Violations lists what keeps a point from passing [Form.Satisfies]: the variables first, then the rows.
+func (f *Form) Violations(point []float64) []Violation {
+	var found []Violation
+	add := func(kind ViolationKind, name string, level model.Level, value, limit float64) {
+		found = append(found, Violation{kind, name, level, value, limit, math.Abs(value - limit)})
+	}
+	for j, v := range f.Problem.Vars {
+		value := point[j]
+		fractional := v.Integer && numeric.Finite(value) && !numeric.Integral(value)
+		if fractional {
+			add(IntegralityViolation, v.Name, v.Level, value, math.Round(value))
+		}
+		if limit := min(max(value, v.Lower), v.Upper); !f.withinBounds(j, value) && (!fractional || limit != value) {
+			add(BoundViolation, v.Name, v.Level, value, limit)
+		}
+	}
+	for i, r := range f.Problem.Rows {
+		if !f.rowHolds(i, point) {
+			sum := r.Activity(point)
+			add(RowViolation, r.Name, r.Level, sum, min(max(sum, r.Lower), r.Upper))
+		}
+	}
+	return found
+}
+
+func (f *Form) withinBounds(col int, value float64) bool {
+	slack := numeric.Feasibility + f.noise(col, value)
+	return numeric.Finite(value) && value >= f.Lower[col]-slack && value <= f.Upper[col]+slack
+}
+
+func (f *Form) rowHolds(row int, point []float64) bool {
+	r := &f.Rows[row]
+	sum, slack := 0.0, numeric.Feasibility
+	for k, j := range r.Index {
+		term := r.Value[k] * point[j]
+		sum, slack = sum+term, slack+f.noise(j, term)
+	}
+	return sum >= r.Lower-slack && sum <= r.Upper+slack
+}
+
+// noise is the error to allow in one term of a sum. Integer columns are exact, and
+// must not earn slack: in y + 1e9 x <= 1e9 it would be enough to hide a whole unit of y.
+func (f *Form) noise(col int, term float64) float64 {
+	if f.Integer[col] {
+		return floatNoise * math.Abs(term)
+	}
+	return numeric.Rounding * math.Abs(term)
+}
+
+// sumWithSlack is coefs·point over some columns, and how far it may exceed a limit.
+func (f *Form) sumWithSlack(coefs []float64, cols []int, point []float64) (sum, slack float64) {
+	slack = numeric.Feasibility
+	for _, j := range cols {
+		term := coefs[j] * point[j]
+		sum, slack = sum+term, slack+f.noise(j, term)
+	}
+	return sum, slack
+}
+
+// FollowerAccepts reports whether a point costs the follower no more than its optimal cost, within tolerance.
+func (f *Form) FollowerAccepts(point []float64, optimalCost float64) bool {
+	cost, slack := f.sumWithSlack(f.FollowerCost, f.FollowerCols, point)
+	if f.FollowerStep > 0 {
+		slack = f.FollowerStep / 2 // which also covers a point that is integral only within tolerance
+	}
+	return cost <= optimalCost+slack
+}

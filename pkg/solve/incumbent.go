@@ -1,0 +1,103 @@
+package solve
+
+import (
+	"math"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/milp"
+)
+
+// boundNoise is how many times the usual slack a verified point must undercut the bound to refute it.
+const boundNoise = 100
+
+// Offer proposes a point, indexed like the problem's variables, that the algorithm holds to be bilevel feasible.
+// If it costs less than the incumbent it is verified, and if it passes it becomes the incumbent.
+// Offer reports whether the incumbent improved.
+//
+// A point that fails is replaced by the best one with its linking values. If that costs more, the search has
+// relied on something false: unless an incumbent as good turns up, the result claims no proof.
+func (r *Run) Offer(point []float64) (bool, error) {
+	improved, objection, err := r.consider(point)
+	if objection == "" && err == nil {
+		return improved, nil
+	}
+	if err == nil && !r.Options.Pessimistic {
+		improved, err = r.repair(point)
+	}
+	if objection == "" {
+		objection = "its check was cut short"
+	}
+	cost := r.Form.CostAt(point)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if cost < r.refuted {
+		r.refuted, r.refutation = cost, "a point that the search relied on failed verification: "+objection
+	}
+	return improved, err
+}
+
+// Try is [Run.Offer] for a guess, whose failure means nothing.
+func (r *Run) Try(point []float64) (bool, error) {
+	improved, _, err := r.consider(point)
+	return improved, err
+}
+
+func (r *Run) consider(point []float64) (improved bool, objection string, err error) {
+	point = r.Form.Rounded(point)
+	cost := r.Form.CostAt(point)
+	if _, best := r.Incumbent(); cost >= best {
+		return false, "", nil
+	}
+	if objection, err := r.objection(point); objection != "" || err != nil {
+		return false, objection, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if cost >= r.cost {
+		return false, "", nil
+	}
+	if cost < r.bound-boundNoise*numeric.Slack(math.Abs(cost)) {
+		r.bound, r.refuted, r.refutation = math.Inf(-1), math.Inf(-1), "a verified point beats a bound that the search relied on"
+	}
+	r.point, r.cost = point, cost
+	r.cutoff.Store(math.Float64bits(numeric.Cutoff(cost, r.Form.CostStep)))
+	event := Event{Kind: IncumbentEvent, Value: r.Form.Problem.Leader.Value(point), Point: point}
+	r.emit(event)
+	if r.Options.Progress != nil {
+		r.Options.Progress(r.stamped(event))
+	}
+	r.applyGapLimit()
+	return true, "", nil
+}
+
+// repair tries the leader's best point with the same linking values.
+func (r *Run) repair(point []float64) (bool, error) {
+	point = r.Form.Rounded(point)
+	for _, j := range r.Form.LeaderCols {
+		if !r.Form.withinBounds(j, point[j]) {
+			return false, nil
+		}
+	}
+	follower, err := NewFollower(r.Form, r.Engine)
+	if err != nil {
+		return false, err
+	}
+	defer follower.Close()
+	reply, err := follower.reply(r.ctx, point, milp.Limits{Recheck: true})
+	if err != nil || reply.Status != milp.Optimal {
+		return false, err
+	}
+	best, err := follower.BestTie(r.ctx, point, reply.FollowerCost, math.Inf(1))
+	if err != nil {
+		return false, err
+	}
+	if best.Status == milp.Optimal {
+		if improved, err := r.Try(best.Point); improved || err != nil {
+			return improved, err
+		}
+	}
+	return r.Try(reply.Point)
+}
+
+// unsound reports whether a refuted claim could still hide a better point.
+func (r *Run) unsound() bool { return r.refuted < r.Cutoff() }
