@@ -2,7 +2,9 @@ package bilevel
 
 import (
 	"stackelberg.example/bilevel/pkg/algo/enumerate"
+	"stackelberg.example/bilevel/pkg/algo/moorebard"
 	"stackelberg.example/bilevel/pkg/algo/rahmani"
+	"stackelberg.example/bilevel/pkg/algo/saharidis"
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -11,6 +13,8 @@ import (
 // configured returns every algorithm that has a name, each with the switches that are its own.
 func (o Options) configured() []solve.Algorithm {
 	return []solve.Algorithm{
+		moorebard.Algorithm{Variant: o.Variant},
+		saharidis.Algorithm{AsPublished: o.AsPublished, Slaves: o.Slaves},
 		rahmani.Algorithm{AsPublished: o.AsPublished, NoCuts: o.NoCuts},
 		xuwang.Algorithm{},
 		yue.Algorithm{Epsilon: o.Epsilon, NoTightening: o.NoTightening},
