@@ -145,3 +145,7 @@ func editDistance(a, b string) int {
 	}
 	return row[len(b)]
 }
+
+func jsonFlag(flags *flag.FlagSet) *bool {
+	return flags.Bool("json", false, "print JSON and nothing else")
+}
