@@ -105,16 +105,18 @@ func logTicks(low, high, most float64) []plot.Tick {
 
 // apply sets up one of gonum's axes.
 func (a axis) apply(to *plot.Axis, low, high float64, length vg.Length) {
-	to.Min, to.Max, to.Padding = low, high, 0
-	if a.log {
-		to.Scale = plot.LogScale{}
+	// gonum leaves a wide gap beside a logarithmic axis, so it gets the shares of the way along one.
+	to.Min, to.Max, to.Padding = 0, 1, 0
+	ticks := a.ticks(low, high, length)
+	for k := range ticks {
+		ticks[k].Value = share(ticks[k].Value, low, high, a.log)
 	}
+	to.Tick.Marker = plot.ConstantTicks(ticks)
 	to.Label.Text, to.Label.Padding = a.label, 5
 	to.Label.TextStyle.Font, to.Label.TextStyle.Color = lettering(labelSize).Font, ink
 	to.Tick.Label.Font, to.Tick.Label.Color = lettering(smallSize).Font, ink
 	to.LineStyle = draw.LineStyle{Color: ink, Width: 0.7}
 	to.Tick.LineStyle, to.Tick.Length = to.LineStyle, 3.5
-	to.Tick.Marker = plot.ConstantTicks(a.ticks(low, high, length))
 }
 
 // slantIfCrowded turns the names of a horizontal axis when they would touch.

@@ -19,6 +19,7 @@ const (
 )
 
 // Bounds draws how the best point and the bound closed in on each other, from a result with a trace.
+// By iteration it also draws the value of the master problem, where that is not the proved bound.
 func Bounds(r *solve.Result, by Clock) *Figure {
 	f := chart("", "", "leader's objective")
 	if by < ByIteration || by > BySeconds {
@@ -35,21 +36,31 @@ func Bounds(r *solve.Result, by Clock) *Figure {
 			return f.fail("%s reports no iterations; use ByNodes or BySeconds", r.Algorithm)
 		}
 	}
+	var master []point
+	if by == ByIteration {
+		master = history(states, by, func(e solve.Event) float64 { return e.Value })
+	}
 	last := states[len(states)-1].Iteration
 	states = append(states, solve.Event{Iteration: last, Nodes: r.Nodes, Seconds: r.Seconds, Incumbent: r.Objective, Bound: r.Bound})
-	for k, name := range []string{"best point found", "proved bound"} {
-		points := history(states, by, func(e solve.Event) float64 { return []float64{e.Incumbent, e.Bound}[k] })
-		s := seriesStyle(k)
-		if len(points) > mostMarkers {
-			s = s.line()
-		}
-		if len(points) > 0 {
-			f.name(name, s)
-		}
-		f.trace(curves, "", s.line(), staircase(points)...)
-		f.trace(markers, "", s.markers(), points...)
+	bounds := history(states, by, func(e solve.Event) float64 { return e.Bound })
+	f.steps("best point found", seriesStyle(0), history(states, by, func(e solve.Event) float64 { return e.Incumbent }))
+	f.steps("proved bound", seriesStyle(1), bounds)
+	if !slices.EqualFunc(master, bounds, func(a, b point) bool { return a.X == b.X && brief(a.Y) == brief(b.Y) }) {
+		f.steps("master problem", seriesStyle(2), master)
 	}
 	return f
+}
+
+func (f *Figure) steps(name string, s style, points []point) {
+	if len(points) == 0 {
+		return
+	}
+	if len(points) > mostMarkers {
+		s = s.line()
+	}
+	f.name(name, s)
+	f.trace(curves, "", s.line(), staircase(points)...)
+	f.trace(markers, "", s.markers(), points...)
 }
 
 // history returns the last value at each reading of the clock. Between iterations

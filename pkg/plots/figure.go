@@ -29,6 +29,7 @@ type Figure struct {
 	window   *plane.Box
 	marks    []mark
 	legend   []entry
+	captions []caption
 	overlays []string // their names, in order of first use
 
 	problem *plane.Problem // of a Plane
@@ -54,6 +55,11 @@ type mark struct {
 	draw  func(*painter)
 }
 
+type caption struct {
+	text string
+	at   point
+}
+
 type entry struct {
 	name  string
 	style style
@@ -64,7 +70,8 @@ func New(title, xLabel, yLabel string) *Figure {
 	return &Figure{title: title, x: axis{label: xLabel}, y: axis{label: yLabel}, width: 520, height: 360, extent: plane.Nowhere()}
 }
 
-// Beside puts figures side by side, above one legend. Draw on them before, not after.
+// Beside puts figures side by side. They share a legend unless one look would have two names.
+// Draw on them before, not after.
 func Beside(figures ...*Figure) *Figure {
 	row := New("", "", "")
 	if len(figures) == 0 {
@@ -160,6 +167,11 @@ func (f *Figure) description() string {
 			names = append(names, e.name)
 		}
 		parts = append(parts, "It shows: "+strings.Join(names, "; "))
+	}
+	if f.problem != nil {
+		for _, c := range f.captions {
+			parts = append(parts, fmt.Sprintf("At (%s, %s): %s", brief(c.at.X), brief(c.at.Y), c.text))
+		}
 	}
 	return cmp.Or(strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ". "), "A figure") + "."
 }

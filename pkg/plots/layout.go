@@ -2,7 +2,6 @@ package plots
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -26,7 +25,12 @@ const (
 type layout struct {
 	page   vg.Point
 	body   vg.Rectangle
-	legend []vg.Point // the left middle of each entry
+	legend []placedEntry
+}
+
+type placedEntry struct {
+	entry
+	left vg.Point // the middle of its left side
 }
 
 func (e entry) width() vg.Length { return legendSample + 6 + lettering(smallSize).Width(e.name) }
@@ -42,35 +46,55 @@ func (f *Figure) layout() layout {
 	case len(f.legend) == 0:
 	case f.panels == nil && body.X+widest <= widestPage && vg.Length(len(f.legend))*legendLine <= top:
 		l.page.X += widest + 2*pageMargin
-		for k := range f.legend {
-			l.legend = append(l.legend, vg.Point{X: body.X + pageMargin/2, Y: top - vg.Length(k)*legendLine})
+		for k, e := range f.legend {
+			l.legend = append(l.legend, placedEntry{e, vg.Point{X: body.X + pageMargin/2, Y: top - vg.Length(k)*legendLine}})
 		}
+	case f.panels != nil && ambiguous(f.legend):
+		var legends [][]entry
+		for _, panel := range f.panels {
+			legends = append(legends, panel.legend)
+		}
+		l.putBelow(widest, legends...)
 	default:
-		l.page.X = max(body.X, widest+2*pageMargin)
-		l.putLegendBelow(f.legend)
+		l.putBelow(widest, f.legend)
 	}
 	return l
 }
 
-// putLegendBelow sets the entries in centred lines.
-func (l *layout) putLegendBelow(entries []entry) {
-	lines, widths := [][]entry{nil}, []vg.Length{-legendGap}
-	for _, e := range entries {
-		if last := len(lines) - 1; len(lines[last]) > 0 && widths[last]+legendGap+e.width() > l.page.X-2*pageMargin {
-			lines, widths = append(lines, nil), append(widths, -legendGap)
-		}
-		last := len(lines) - 1
-		lines[last], widths[last] = append(lines[last], e), widths[last]+legendGap+e.width()
+// ambiguous reports whether one look has two names, as it may in different panels.
+func ambiguous(legend []entry) bool {
+	looks := map[style]bool{}
+	for _, e := range legend {
+		looks[e.style] = true
 	}
-	height := vg.Length(len(lines))*legendLine + pageMargin/2
-	l.page.Y, l.body = l.page.Y+height, l.body.Add(vg.Point{Y: height})
-	for k, line := range lines {
-		at := vg.Point{X: (l.page.X - widths[k]) / 2, Y: height - (vg.Length(k)+0.5)*legendLine}
-		for _, e := range line {
-			l.legend = append(l.legend, at)
-			at.X += e.width() + legendGap
+	return len(looks) < len(legend)
+}
+
+// putBelow sets legends side by side under the body, each in centred lines.
+func (l *layout) putBelow(widest vg.Length, legends ...[]entry) {
+	column := max(l.page.X/vg.Length(len(legends)), widest+2*pageMargin)
+	var height vg.Length
+	for k, legend := range legends {
+		y := -legendLine / 2
+		for len(legend) > 0 {
+			n, width := 1, legend[0].width()
+			for ; n < len(legend) && width+legendGap+legend[n].width() <= column-2*pageMargin; n++ {
+				width += legendGap + legend[n].width()
+			}
+			x := (vg.Length(k)+0.5)*column - width/2
+			for _, e := range legend[:n] {
+				l.legend = append(l.legend, placedEntry{e, vg.Point{X: x, Y: y}})
+				x += e.width() + legendGap
+			}
+			legend, y = legend[n:], y-legendLine
 		}
+		height = max(height, -y-pageMargin/2)
 	}
+	for k := range l.legend {
+		l.legend[k].left.Y += height
+	}
+	l.page = vg.Point{X: column * vg.Length(len(legends)), Y: l.page.Y + height}
+	l.body = vg.Rectangle{Min: vg.Point{Y: height}, Max: l.page}
 }
 
 func (f *Figure) draw(c vg.Canvas, l layout) {
@@ -85,10 +109,10 @@ func (f *Figure) draw(c vg.Canvas, l layout) {
 	for k, part := range parts {
 		part.drawAxes(draw.Tiles{Rows: 1, Cols: len(parts)}.At(body, k, 0))
 	}
-	for k, e := range f.legend {
-		page.sample(e.style, l.legend[k])
+	for _, e := range l.legend {
+		page.sample(e.style, e.left)
 		sty := lettering(smallSize)
-		page.write(sty, e.name, l.legend[k].Add(vg.Point{X: e.width() - sty.Width(e.name)/2}))
+		page.write(sty, e.name, e.left.Add(vg.Point{X: e.width() - sty.Width(e.name)/2}))
 	}
 }
 
@@ -131,10 +155,11 @@ func (f *Figure) drawAxes(c draw.Canvas) {
 		axes.BackgroundColor = nil
 		f.x.apply(&axes.X, p.view.XMin, p.view.XMax, 0.85*c.Size().X)
 		f.y.apply(&axes.Y, p.view.YMin, p.view.YMax, 1.1*c.Size().Y)
+		axes.X.Tick.Label.YAlign -= 0.15 // clear of the ticks
 		f.x.slantIfCrowded(&axes.X, 0.85*c.Size().X)
 		p.canvas = axes.DataCanvas(c)
 		if f.grid {
-			f.drawGrid(p, axes)
+			f.drawGrid(p.canvas, axes)
 		}
 		axes.Draw(c)
 	}
@@ -148,15 +173,15 @@ func (f *Figure) drawAxes(c draw.Canvas) {
 	}
 }
 
-func (f *Figure) drawGrid(p *painter, axes *plot.Plot) {
-	s, inf := style{colour: faint, width: 0.7}, math.Inf(1)
-	for _, t := range axes.Y.Tick.Marker.Ticks(axes.Y.Min, axes.Y.Max) {
-		p.trace(s, []point{xy(-inf, t.Value), xy(inf, t.Value)})
+func (f *Figure) drawGrid(c draw.Canvas, axes *plot.Plot) {
+	line := draw.LineStyle{Color: faint, Width: 0.7}
+	for _, t := range axes.Y.Tick.Marker.Ticks(0, 1) {
+		c.StrokeLine2(line, c.Min.X, c.Y(t.Value), c.Max.X, c.Y(t.Value))
 	}
 	if f.x.names != nil {
 		return
 	}
-	for _, t := range axes.X.Tick.Marker.Ticks(axes.X.Min, axes.X.Max) {
-		p.trace(s, []point{xy(t.Value, -inf), xy(t.Value, inf)})
+	for _, t := range axes.X.Tick.Marker.Ticks(0, 1) {
+		c.StrokeLine2(line, c.X(t.Value), c.Min.Y, c.X(t.Value), c.Max.Y)
 	}
 }

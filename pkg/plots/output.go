@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"image/color"
 	"io"
 	"math"
 	"path/filepath"
 	"strings"
 	"unicode"
 
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -61,13 +63,20 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 		return encodePNG(w, canvas.Image())
 	case "pdf":
 		canvas := vgpdf.New(l.page.X, l.page.Y)
-		f.draw(outlinedText{canvas}, l)
+		f.draw(outlinedText{straightColours{canvas}}, l)
 		_, err := canvas.WriteTo(w)
 		return err
 	case "svg":
 		return f.encodeSVG(w, l)
 	}
 	return fmt.Errorf("plots: the format %q is not png, svg or pdf", format)
+}
+
+// straightColours mends gonum's PDF canvas, which takes premultiplied colours for straight ones and so darkens tints.
+type straightColours struct{ vg.Canvas }
+
+func (c straightColours) SetColor(colour color.Color) {
+	c.Canvas.SetColor(color.RGBA(color.NRGBAModel.Convert(colour).(color.NRGBA)))
 }
 
 func (f *Figure) encodeSVG(w io.Writer, l layout) error {

@@ -47,7 +47,10 @@ func (f *Figure) Mark(name string, points ...[]float64) *Figure {
 // Label writes text beside a point, on the side where it covers least.
 func (f *Figure) Label(text string, at []float64) *Figure {
 	for _, where := range f.locate([][]float64{at}) {
-		f.add(labels, []point{where}, func(p *painter) { p.label(text, where) })
+		if label := (caption{text, where}); !slices.Contains(f.captions, label) {
+			f.captions = append(f.captions, label)
+			f.add(labels, []point{where}, func(p *painter) { p.label(text, where) })
+		}
 	}
 	return f
 }

@@ -1,12 +1,10 @@
 package plots
 
 import (
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
 
-	"stackelberg.example/bilevel/pkg/display"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/plots/internal/plane"
 )
@@ -175,7 +173,8 @@ func dots(pieces []plane.Piece) []plane.Piece {
 func (f *Figure) drawHighPoint(p *model.Problem, feasible plane.Set) {
 	if best, found := feasible.Best(); found && best.Global {
 		s := style{colour: ink, shape: diamond, radius: 6, ring: true}
-		f.trace(highlights, "high point, "+f.valueAt(p, best.Point), s, best.Point)
+		f.trace(highlights, "high point", s, best.Point)
+		f.labelValue(p, best.Point)
 	}
 }
 
@@ -193,7 +192,7 @@ func (f *Figure) drawOptimum(p *model.Problem, inducible plane.Set) {
 	case !best.Attained:
 		name = "infimum"
 	}
-	name += ", " + f.valueAt(p, best.Point)
+	f.labelValue(p, best.Point)
 	if !best.Attained {
 		name += ", not attained"
 	}
@@ -205,8 +204,9 @@ func (f *Figure) drawOptimum(p *model.Problem, inducible plane.Set) {
 	}
 }
 
-func (f *Figure) valueAt(p *model.Problem, at point) string {
+// labelValue writes the leader's objective beside a point.
+func (f *Figure) labelValue(p *model.Problem, at point) {
 	values := make([]float64, 2)
 	values[f.problem.X], values[f.problem.Y] = at.X, at.Y
-	return fmt.Sprintf("F = %s", display.Number(p.Leader.Value(values)))
+	f.Label("F = "+brief(p.Leader.Value(values)), values)
 }
