@@ -13,7 +13,7 @@ const (
 // up to rounding noise. It fails when that takes integers above 1e7, unless
 // the values are integers already.
 func IntegerScale(values []float64) (factor float64, ok bool) {
-	smallest, largest := extremes(values)
+	smallest, largest := Extremes(values)
 	if largest == 0 {
 		return 1, true
 	}
@@ -36,7 +36,7 @@ func Normalizer(values []float64) (factor float64, integral bool) {
 	if factor, ok := IntegerScale(values); ok {
 		return factor, true
 	}
-	smallest, largest := extremes(values)
+	smallest, largest := Extremes(values)
 	middle := max(math.Sqrt(smallest)*math.Sqrt(largest), largest/maxScaled)
 	return math.Exp2(-math.Round(math.Log2(middle))), false
 }
@@ -64,8 +64,8 @@ func Snap(v float64) float64 {
 	return v
 }
 
-// extremes returns the smallest and the largest nonzero magnitude.
-func extremes(values []float64) (smallest, largest float64) {
+// Extremes returns the smallest and the largest nonzero magnitude.
+func Extremes(values []float64) (smallest, largest float64) {
 	smallest = math.Inf(1)
 	for _, v := range values {
 		if a := math.Abs(v); a != 0 {

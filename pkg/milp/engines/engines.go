@@ -6,6 +6,7 @@ import (
 
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/milp/highs"
+	"stackelberg.example/bilevel/pkg/milp/native"
 )
 
 const (
@@ -25,23 +26,21 @@ const (
 func Open(name string) (milp.Engine, error) {
 	switch name {
 	case "", "auto":
-		return &auto{small: failover{primary: newNative(), backup: highs.New, nodeBudget: nodeBudget}}, nil
+		return &auto{small: failover{primary: native.New(), backup: highs.New, nodeBudget: nodeBudget}}, nil
 	case "native":
-		return &failover{primary: newNative(), backup: highs.New}, nil
+		return &failover{primary: native.New(), backup: highs.New}, nil
 	case "highs":
 		return openHighs()
 	}
 	return nil, fmt.Errorf("unknown engine %q; choose auto, highs or native", name)
 }
 
-func newNative() milp.Engine { e, _ := highs.New(); return e }
-
 func openHighs() (milp.Engine, error) {
 	primary, err := highs.New()
 	if err != nil {
 		return nil, err
 	}
-	return &failover{primary: primary, backup: func() (milp.Engine, error) { return newNative(), nil }}, nil
+	return &failover{primary: primary, backup: func() (milp.Engine, error) { return native.New(), nil }}, nil
 }
 
 type auto struct {

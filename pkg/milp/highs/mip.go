@@ -96,7 +96,7 @@ func (m *model) delicate() bool {
 }
 
 func spread(values []float64) float64 {
-	smallest, largest := extremes(values)
+	smallest, largest := numeric.Extremes(values)
 	return largest / smallest
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/internal/lists"
+	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -98,7 +99,7 @@ func (m *model) Close() {
 // scaleUp returns the least power of two that brings the largest value to 1 and the smallest
 // to 1e-6, as far as that keeps the largest below 1e12.
 func scaleUp(values []float64) float64 {
-	smallest, largest := extremes(values)
+	smallest, largest := numeric.Extremes(values)
 	factor := min(max(1/largest, 1e-6/smallest), 1e12/largest)
 	if largest == 0 || factor <= 1 {
 		return 1
@@ -174,15 +175,4 @@ func (m *model) update() {
 	}
 	m.sent = len(m.p.Rows)
 	m.stale.cost, m.stale.bounds, m.stale.rowBounds, m.stale.basis = false, false, false, false
-}
-
-// extremes returns the smallest and the largest nonzero size.
-func extremes(values []float64) (smallest, largest float64) {
-	smallest = math.Inf(1)
-	for _, v := range values {
-		if v != 0 {
-			smallest, largest = min(smallest, math.Abs(v)), max(largest, math.Abs(v))
-		}
-	}
-	return smallest, largest
 }
