@@ -1,0 +1,132 @@
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"stackelberg.example/bilevel/pkg/format"
+)
+
+// Lines reads text one line at a time, in the manner of a [bufio.Scanner].
+type Lines struct {
+	// Text is the current line in UTF-8, without its line end. The next call to Next overwrites it.
+	Text []byte
+	// Number is that of the current line, from 1.
+	Number int
+	// Unterminated says that the file ends within the current line.
+	Unterminated bool
+
+	in   *bufio.Reader
+	long []byte
+	err  error
+}
+
+// NewLines starts before the first line of r.
+func NewLines(r io.Reader) *Lines {
+	text, err := decode(r)
+	if err != nil {
+		return &Lines{err: Errorf(0, "%w", err)}
+	}
+	return &Lines{in: bufio.NewReaderSize(text, bufferSize)}
+}
+
+// Next moves to the next line. It returns false at the end, and after a failure that Err reports.
+func (l *Lines) Next() bool {
+	if l.err != nil || l.Unterminated {
+		return false
+	}
+	line, err := l.in.ReadSlice('\n')
+	if err == nil {
+		line = line[:len(line)-1]
+	} else if line, err = l.finishLine(line, err); err != nil {
+		l.err = Errorf(l.Number+1, "%w", err)
+		return false
+	} else if len(line) == 0 {
+		return false
+	}
+	l.Number++
+	if len(line) > 0 && line[0] == 0xef {
+		line = bytes.TrimLeft(line, "\ufeff")
+	}
+	if !utf8.Valid(line) {
+		line = fromLatin1(line)
+	}
+	l.Text = line
+	return true
+}
+
+// finishLine reads the rest of a line that fills the buffer or ends the file.
+func (l *Lines) finishLine(part []byte, err error) ([]byte, error) {
+	l.long = append(l.long[:0], part...)
+	for errors.Is(err, bufio.ErrBufferFull) {
+		part, err = l.in.ReadSlice('\n')
+		if len(l.long)+len(part) > format.MaxLineBytes {
+			return nil, fmt.Errorf("the line is longer than the limit of %d MiB", format.MaxLineBytes>>20)
+		}
+		l.long = append(l.long, part...)
+	}
+	if errors.Is(err, io.EOF) {
+		line := bytes.TrimSuffix(l.long, []byte{0x1a}) // the end mark of DOS
+		l.Unterminated = len(line) > 0
+		return line, nil
+	}
+	return bytes.TrimSuffix(l.long, []byte{'\n'}), err
+}
+
+// fromLatin1 decodes Windows-1252, which agrees with Latin-1 on every printable character.
+func fromLatin1(line []byte) []byte {
+	text := make([]byte, 0, len(line)+16)
+	for _, c := range line {
+		r := charmap.Windows1252.DecodeByte(c)
+		if r == utf8.RuneError {
+			r = rune(c) // unassigned, but names that differ must stay different
+		}
+		text = utf8.AppendRune(text, r)
+	}
+	return text
+}
+
+// Err returns the failure that stopped Next, or nil at a clean end.
+func (l *Lines) Err() error { return l.err }
+
+// Errorf returns a [*format.Error] for the current line.
+func (l *Lines) Errorf(message string, args ...any) error { return Errorf(l.Number, message, args...) }
+
+// Fields appends to fields the parts of line between white space, up to most in all.
+func Fields(fields [][]byte, line []byte, most int) [][]byte {
+	for len(fields) < most {
+		var field []byte
+		if field, line = Cut(line); len(field) == 0 {
+			break
+		}
+		fields = append(fields, field)
+	}
+	return fields
+}
+
+// Cut returns the first field of line, which is empty if there is none, and what follows it.
+func Cut(line []byte) (field, rest []byte) {
+	start := 0
+	for start < len(line) && line[start] == ' ' {
+		start++
+	}
+	end := start
+	for end < len(line) && line[end]-'!' <= '~'-'!' {
+		end++
+	}
+	if end == len(line) || line[end] == ' ' {
+		return line[start:end], line[end:]
+	}
+	line = bytes.TrimLeftFunc(line, unicode.IsSpace)
+	if end = bytes.IndexFunc(line, unicode.IsSpace); end < 0 {
+		end = len(line)
+	}
+	return line[:end], line[end:]
+}

@@ -1,0 +1,148 @@
+package blp
+
+import (
+	"bytes"
+	"math"
+
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+const maxNesting = 50
+
+var infinity = model.Inf
+
+// sum reads a linear expression. It appends the terms to p.terms and returns the constant.
+// If open, a sign at the start of the next line continues it.
+func (p *parser) sum(open bool, depth int) float64 {
+	constant := 0.0
+	for {
+		sign := 1.0
+		for ; p.sign(); p.next() {
+			if p.kind == '-' {
+				sign = -sign
+			}
+		}
+		constant += p.product(sign, depth)
+		if !p.sign() || p.cutOff || p.first && !open {
+			return constant
+		}
+	}
+}
+
+// product reads factors, of which at most one may hold variables.
+func (p *parser) product(sign float64, depth int) float64 {
+	start, scale, divisor, constant := len(p.terms), sign, 1.0, 1.0
+	for operator := kind('*'); p.err == nil; {
+		before, line, wasNumber := len(p.terms), p.line, p.kind == number
+		lookalike := p.lookalike()
+		value := p.factor(depth)
+		switch hasVariables := len(p.terms) > before; {
+		case hasVariables && (before > start || operator == '/'):
+			p.fail(line, "a product or quotient of variables is not linear")
+		case hasVariables:
+			constant = value
+		case operator == '/' && value == 0:
+			p.fail(line, "division by zero")
+		case operator == '/':
+			divisor *= value
+		default:
+			scale *= value
+		}
+		if !p.first && wasNumber && (p.kind == word || p.kind == quoted || p.kind == '(') && p.keyword() == "" {
+			operator = '*'
+			continue
+		}
+		if lookalike != "" {
+			p.lookalikes = append(p.lookalikes, mention{lookalike, line})
+		}
+		if p.first || p.kind != '*' && p.kind != '/' {
+			break
+		}
+		operator = p.kind
+		p.next()
+	}
+	for k := start; k < len(p.terms); k++ {
+		p.terms[k].Coef = p.terms[k].Coef * scale / divisor
+	}
+	if constant == 0 {
+		return 0
+	}
+	return constant * scale / divisor
+}
+
+// lookalike returns the exponent of a number such as 2e1, which could be meant as 2 times a variable e1.
+func (p *parser) lookalike() string {
+	if p.kind == number {
+		if i := bytes.IndexAny(p.text, "eEdD"); i >= 0 {
+			return string(p.text[i:])
+		}
+	}
+	return ""
+}
+
+func (p *parser) factor(depth int) (constant float64) {
+	switch {
+	case p.cutOff && p.inStatement:
+		p.unexpected("a number or a variable")
+	case p.kind == number:
+		constant = p.value
+	case p.atName():
+		p.terms = append(p.terms, model.Term{Var: p.columns.Intern(p.text, p.line), Coef: 1})
+	case p.kind == '(' && depth == maxNesting:
+		p.fail(p.line, "parentheses nest deeper than the limit of %d", maxNesting)
+	case p.kind == '(':
+		p.next()
+		if constant = p.sum(true, depth+1); p.kind != ')' {
+			p.unexpected("')'")
+		}
+	case p.kind == word && !p.first:
+		p.fail(p.line, "%q is a keyword; a variable of that name goes in double quotes", p.text)
+	case p.inStatement:
+		p.unexpected("a number or a variable")
+	default:
+		p.fail(p.line, "expected a number or a variable, found %q", p.text)
+	}
+	p.inStatement = true
+	p.next()
+	return constant
+}
+
+// limit reads an expression with no variables.
+func (p *parser) limit() float64 {
+	start, line := len(p.terms), p.line
+	v := p.sum(false, 0)
+	if len(p.terms) > start {
+		p.fail(line, "a bound must be a number; put a row under 'subject to'")
+	} else if math.IsNaN(v) {
+		p.fail(line, "the bound is not a number")
+	}
+	return v
+}
+
+// interval is the set that relations with numbers leave. NaN is a side that none has set.
+type interval struct{ lower, upper float64 }
+
+func unbounded() interval { return interval{math.NaN(), math.NaN()} }
+
+// restrict applies "... relation value", and reports whether that side was still free.
+func (in *interval) restrict(relation kind, value float64) bool {
+	free := true
+	if relation != '<' {
+		free, in.lower = math.IsNaN(in.lower), value
+	}
+	if relation != '>' {
+		free, in.upper = free && math.IsNaN(in.upper), value
+	}
+	return free
+}
+
+// mirror is the relation with its sides exchanged.
+func mirror(relation kind) kind {
+	switch relation {
+	case '<':
+		return '>'
+	case '>':
+		return '<'
+	}
+	return relation
+}

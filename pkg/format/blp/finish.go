@@ -1,0 +1,116 @@
+package blp
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// finish checks what only the whole text shows, and puts the variables in declared order.
+func (p *parser) finish() (*model.Problem, error) {
+	if err := cmp.Or(p.checkVariables(), p.checkLevels(), p.columns.Check()); err != nil {
+		return nil, err
+	}
+	problem := &model.Problem{Name: p.name, Rows: p.rows}
+	position := make([]model.Var, len(p.order))
+	for j, v := range p.order {
+		position[v] = model.Var(j)
+		problem.Vars = append(problem.Vars, p.columns.Vars[v])
+	}
+	renumber := func(terms []model.Term) {
+		for k := range terms {
+			terms[k].Var = position[terms[k].Var]
+		}
+		slices.SortFunc(terms, func(a, b model.Term) int { return cmp.Compare(a.Var, b.Var) })
+	}
+	for _, r := range p.rows {
+		renumber(r.Terms)
+	}
+	for _, l := range p.levels {
+		renumber(l.objective.Terms)
+		problem.Followers = append(problem.Followers, l.objective)
+	}
+	problem.Leader, problem.Followers = problem.Followers[0], problem.Followers[1:]
+	p.rowNames.Fill(p.rows, "r")
+	if err := problem.Validate(); err != nil {
+		return nil, textfile.Errorf(p.lineOf(err), "%w", err)
+	}
+	return problem, nil
+}
+
+func (p *parser) checkVariables() error {
+	for _, m := range p.lookalikes {
+		if _, declared := p.columns.Find([]byte(m.name)); declared {
+			return textfile.Errorf(m.line, "a number's exponent could be the variable %q; put a space after a coefficient, or write the number out", m.name)
+		}
+	}
+	for j, v := range p.columns.Vars {
+		if p.declaredAt[model.Var(j)] == 0 {
+			return textfile.Errorf(p.columns.Lines[j].First, "%q is not declared: list it as continuous, integer or binary under the level that owns it%s",
+				v.Name, p.columns.Suggest([]byte(v.Name)))
+		}
+	}
+	for _, c := range p.bounded {
+		if v := p.columns.Vars[c.variable]; v.Level != c.level {
+			return textfile.Errorf(c.line, "the %v cannot bound %q, which is the %v's; write a row under 'subject to'", c.level, v.Name, v.Level)
+		}
+	}
+	return p.checkMisspeltKeywords()
+}
+
+// checkMisspeltKeywords catches "intger y" under other declarations, which reads as two more variables.
+func (p *parser) checkMisspeltKeywords() error {
+	used := make([]bool, len(p.columns.Vars))
+	mark := func(terms []model.Term) {
+		for _, t := range terms {
+			used[t.Var] = true
+		}
+	}
+	for _, r := range p.rows {
+		mark(r.Terms)
+	}
+	for _, l := range p.levels {
+		mark(l.objective.Terms)
+	}
+	for _, v := range p.suspects {
+		if name := p.columns.Vars[v].Name; !used[v] && keywordHint(name) != "" {
+			return textfile.Errorf(p.declaredAt[v], "%q would be a variable that nothing uses (if so, put it in double quotes)%s", name, keywordHint(name))
+		}
+	}
+	return nil
+}
+
+func (p *parser) checkLevels() error {
+	for k, l := range p.levels {
+		switch {
+		case l.line == 0:
+			return p.lines.Errorf("there is no leader section")
+		case l.objectiveLine == 0:
+			return textfile.Errorf(l.line, "the %v has no objective; add 'minimize' or 'maximize'", model.Level(k))
+		}
+	}
+	if len(p.levels) == 1 {
+		return p.lines.Errorf("there is no follower section")
+	}
+	return nil
+}
+
+// lineOf finds the place of a fault that validation reports.
+func (p *parser) lineOf(err error) int {
+	if fault, ok := errors.AsType[*model.Error](err); ok {
+		for i, r := range p.rows {
+			if fault.Part == "row" && fault.Name == r.Name {
+				return p.rowLines[i]
+			}
+		}
+		for k, l := range p.levels {
+			if fault.Part == "objective" && fault.Name == model.Level(k).String() {
+				return l.objectiveLine
+			}
+		}
+	}
+	return p.lines.Number
+}

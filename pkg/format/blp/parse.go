@@ -1,0 +1,230 @@
+package blp
+
+import (
+	"bytes"
+	"io"
+	"strings"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// version is that of the format. A file may state it, as in "format 1".
+const version = 1
+
+// keywords maps each spelling to the keyword that it means.
+var keywords = map[string]string{
+	"format": "format", "problem": "problem", "leader": "leader", "follower": "follower", "end": "end",
+	"minimize": "minimize", "minimise": "minimize", "min": "minimize",
+	"maximize": "maximize", "maximise": "maximize", "max": "maximize",
+	"subject": "subject", "s.t.": "rows", "st": "rows", "bounds": "bounds", "free": "free", "continuous": "continuous",
+	"integer": "integer", "integers": "integer", "general": "integer", "generals": "integer",
+	"binary": "binary", "binaries": "binary",
+}
+
+type level struct {
+	objective           model.Objective
+	line, objectiveLine int
+}
+
+type mention struct {
+	name string
+	line int
+}
+
+// claim is a level's bound on a variable.
+type claim struct {
+	variable model.Var
+	level    model.Level
+	line     int
+}
+
+type parser struct {
+	lexer
+	name        string
+	levels      []level
+	level       model.Level // -1 before the first
+	section     string
+	inStatement bool
+	afterRow    bool
+	ended       bool
+
+	columns    columns.Table // in order of first mention
+	declaredAt map[model.Var]int
+	order      []model.Var
+	suspects   []model.Var // declared unquoted at the start of a line, where a keyword could stand
+	bounded    []claim
+	lookalikes []mention
+
+	terms    []model.Term // of the current statement
+	rows     []model.Row
+	rowLines []int
+	rowNames columns.RowNames
+}
+
+// Parse reads a problem from text, where the closing "end" is optional.
+// The problem is valid, and an error is a *format.Error.
+func Parse(text string) (*model.Problem, error) { return read(strings.NewReader(text), false) }
+
+// Read is [Parse] for a file. It requires "end", so that a truncated file is noticed.
+func Read(in io.Reader) (*model.Problem, error) { return read(in, true) }
+
+func read(in io.Reader, needsEnd bool) (*model.Problem, error) {
+	p := &parser{lexer: lexer{lines: textfile.NewLines(in)}, level: -1, levels: make([]level, 1),
+		declaredAt: map[model.Var]int{}, rowNames: columns.RowNames{}}
+	for p.next(); p.kind != endOfFile; {
+		p.statement()
+	}
+	switch {
+	case p.err != nil:
+		return nil, p.err
+	case p.level < 0:
+		return nil, p.lines.Errorf("there is no leader or follower section; the text is empty or truncated")
+	case needsEnd && !p.ended:
+		return nil, p.lines.Errorf("the file has no closing 'end'; it may be truncated")
+	}
+	return p.finish()
+}
+
+func keywordOf(text []byte) string {
+	var lower [len("continuous")]byte
+	if len(text) > len(lower) {
+		return ""
+	}
+	for i, c := range text {
+		if lower[i] = c; 'A' <= c && c <= 'Z' {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	return keywords[string(lower[:len(text)])]
+}
+
+func (p *parser) keyword() string {
+	if p.kind != word {
+		return ""
+	}
+	return keywordOf(p.text)
+}
+
+func (p *parser) atName() bool { return p.kind == quoted || p.kind == word && p.keyword() == "" }
+
+func (p *parser) statement() {
+	if p.ended {
+		p.fail(p.line, "%q follows 'end'", p.text)
+		return
+	}
+	keyword, line := p.keyword(), p.line
+	if keyword != "" {
+		p.afterRow = false
+		p.keywordStatement(keyword, line)
+		return
+	}
+	start := ""
+	if p.kind == word {
+		start = string(p.text)
+	}
+	p.inStatement = false
+	switch p.section {
+	case "":
+		p.fail(line, "expected a keyword such as leader, minimize, 'subject to' or integer, found %q", p.text)
+	case "rows":
+		p.row()
+		p.afterRow = true
+	default:
+		p.declaration()
+	}
+	if p.endStatement(); p.err != nil && start != "" {
+		p.err = textfile.Append(p.err, keywordHint(start))
+	}
+}
+
+func (p *parser) endStatement() {
+	if !p.first && p.keyword() == "" {
+		p.unexpected("+, - or the end of the line")
+	}
+}
+
+func keywordHint(word string) string { return textfile.SuggestKeyword(word, keywords) }
+
+func (p *parser) keywordStatement(keyword string, line int) {
+	if keyword == "problem" {
+		p.problemName()
+		return
+	}
+	if p.next(); keyword == "subject" {
+		if keyword = "rows"; p.first || !bytes.EqualFold(p.text, []byte("to")) {
+			p.unexpected("'to' after 'subject'")
+		}
+		p.next()
+	}
+	level := 1.0
+	if (keyword == "follower" || keyword == "format") && p.kind == number && !p.first {
+		level = p.value
+		p.next()
+	}
+	if p.kind == ':' {
+		p.next()
+	}
+	p.section = ""
+	switch {
+	case keyword == "format" && level != version:
+		p.fail(line, "the file is in format %v, and this release reads format %d; use a newer release", level, version)
+	case keyword == "format":
+	case keyword == "end":
+		p.ended = true
+	case keyword == "leader":
+		p.enter(0, line)
+	case keyword == "follower" && level == 0:
+		p.fail(line, "followers are numbered from 1")
+	case keyword == "follower":
+		p.enter(level, line)
+	case keyword == "free":
+		p.fail(line, "'free' goes after the names, as in 'continuous z free'")
+	case p.level < 0:
+		p.fail(line, "'leader' or 'follower' must come first")
+	case keyword == "minimize", keyword == "maximize":
+		sense, _ := columns.Sense([]byte(keyword))
+		p.objective(sense, line)
+		p.endStatement()
+	default:
+		p.section = keyword
+	}
+}
+
+// problemName takes the rest of the line as it stands, unless it is quoted.
+func (p *parser) problemName() {
+	if p.name != "" {
+		p.fail(p.line, "the problem is named twice")
+		return
+	}
+	rest := bytes.TrimSpace(bytes.TrimPrefix(p.rest, []byte(":")))
+	if p.rest = rest; len(rest) > 0 && rest[0] == '"' {
+		p.next()
+		p.name = string(p.text)
+	} else {
+		end := bytes.IndexAny(rest, `#\;`)
+		if end < 0 {
+			end = len(rest)
+		}
+		name, _, comment := bytes.Cut(rest[:end], []byte("//"))
+		if p.name, p.rest = string(bytes.TrimSpace(name)), rest[end:]; comment {
+			p.rest = nil
+		}
+	}
+	p.next()
+	p.section = ""
+}
+
+func (p *parser) enter(number float64, line int) {
+	if number == float64(len(p.levels)) {
+		p.levels = append(p.levels, level{})
+	}
+	if number >= float64(len(p.levels)) || number != float64(int(number)) {
+		p.fail(line, "followers are numbered in order, so the next new one is 'follower %d'", len(p.levels))
+		return
+	}
+	if p.level = model.Level(number); p.levels[p.level].line == 0 {
+		p.levels[p.level].line = line
+	}
+}

@@ -1,0 +1,160 @@
+package blp
+
+import (
+	"math"
+
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+func (p *parser) label() string {
+	if !p.labelled() || p.keyword() != "" {
+		return ""
+	}
+	name := string(p.text)
+	p.next()
+	p.next()
+	return name
+}
+
+func (p *parser) objective(sense model.Sense, line int) {
+	level := &p.levels[p.level]
+	if level.objectiveLine != 0 {
+		hint := ""
+		if p.level != model.Leader {
+			hint = "; a further follower starts with its number, as in 'follower 2'"
+		}
+		p.fail(line, "the objective of the %v is set twice, first on line %d%s", p.level, level.objectiveLine, hint)
+		return
+	}
+	p.label()
+	p.terms, p.inStatement = p.terms[:0], true
+	constant := p.sum(true, 0)
+	if p.relation() {
+		p.fail(p.line, "an objective cannot hold %q; rows go under 'subject to'", p.text)
+	}
+	terms, err := columns.Combine(p.terms, line)
+	if p.check(err); math.IsNaN(constant) || math.IsInf(constant, 0) {
+		p.fail(line, "the objective's constant is %v", constant)
+	}
+	level.objective, level.objectiveLine = model.Objective{Sense: sense, Terms: terms, Constant: constant}, line
+}
+
+func (p *parser) row() {
+	line, maybeTail := p.line, p.sign() && p.afterRow && !p.cutOff
+	name := p.label()
+	p.terms = p.terms[:0]
+	left := p.sum(true, 0)
+	if maybeTail && (p.line != line || !p.relation()) {
+		p.fail(line, "it is unclear whether this line continues the row above; to continue it, end that line with the sign, or else name this row")
+	}
+	if !p.relation() {
+		p.unexpected("+, -, <=, >= or =")
+		return
+	}
+	relation, onLeft := p.kind, len(p.terms)
+	p.next()
+	right, limits := p.sum(false, 0), interval{-infinity, infinity}
+	switch onBoth := len(p.terms); {
+	case p.relation() && !p.cutOff:
+		second := p.kind
+		p.next()
+		last := p.sum(false, 0)
+		if second != relation || relation == '=' || onLeft > 0 || len(p.terms) > onBoth {
+			p.fail(line, "a ranged row reads: number <= expression <= number")
+		}
+		limits.restrict(mirror(relation), left-right)
+		limits.restrict(relation, last-right)
+	case onLeft == 0 && onBoth > 0:
+		limits.restrict(mirror(relation), left-right)
+	default:
+		for k := onLeft; k < onBoth; k++ {
+			p.terms[k].Coef = -p.terms[k].Coef
+		}
+		limits.restrict(relation, right-left)
+	}
+	p.addRow(name, limits, line)
+}
+
+func (p *parser) addRow(name string, limits interval, line int) {
+	terms, err := columns.Combine(p.terms, line)
+	if p.check(err); columns.Empty(limits.lower, limits.upper) {
+		p.fail(line, "no number lies within the row's limits [%v, %v]", limits.lower, limits.upper)
+	}
+	if earlier, free := p.rowNames.Claim(name, line); !free && name != "" {
+		p.fail(line, "the row name %q is used twice, first on line %d", name, earlier)
+	}
+	p.rows = append(p.rows, model.Row{Name: name, Level: p.level, Terms: terms, Lower: limits.lower, Upper: limits.upper})
+	p.rowLines = append(p.rowLines, line)
+}
+
+// declaration reads "[number relation] names [relation number | free]", in a section
+// of declarations or in one of bounds.
+func (p *parser) declaration() {
+	line, bounds := p.line, unbounded()
+	if !p.atName() {
+		value := p.limit()
+		if !p.relation() {
+			p.unexpected("<=, >= or =")
+		}
+		bounds.restrict(mirror(p.kind), value)
+		p.next()
+	}
+	vars := p.names()
+	switch {
+	case p.first:
+	case p.relation():
+		relation := p.kind
+		if p.next(); !bounds.restrict(relation, p.limit()) {
+			p.fail(line, "the same bound is given on both sides")
+		}
+	case p.keyword() == "free":
+		if !bounds.restrict('>', -infinity) || !bounds.restrict('<', infinity) {
+			p.fail(line, "a free variable cannot have a bound")
+		}
+		p.next()
+	}
+	if !p.first && p.kind != word {
+		p.fail(p.line, "unexpected %q: a line of the %s section lists names and one set of bounds, and rows go under 'subject to'", p.text, p.section)
+	}
+	if p.section == "bounds" && math.IsNaN(bounds.lower) && math.IsNaN(bounds.upper) {
+		p.fail(line, "expected a bound on this line")
+	}
+	for _, v := range vars {
+		p.declare(v, bounds, line)
+	}
+}
+
+func (p *parser) names() (vars []model.Var) {
+	for {
+		if !p.atName() {
+			p.unexpected("the name of a variable")
+			return nil
+		}
+		vars = append(vars, p.columns.Intern(p.text, p.line))
+		if len(vars) == 1 && p.first && p.kind == word {
+			p.suspects = append(p.suspects, vars[0])
+		}
+		if p.next(); p.kind == ',' && !p.first {
+			p.next()
+		} else if p.first || !p.atName() {
+			return vars
+		}
+	}
+}
+
+func (p *parser) declare(v model.Var, bounds interval, line int) {
+	variable := &p.columns.Vars[v]
+	if p.section == "bounds" {
+		p.bounded = append(p.bounded, claim{v, p.level, line})
+	} else if earlier := p.declaredAt[v]; earlier != 0 {
+		p.fail(line, "%q is declared twice, first on line %d; a row goes under 'subject to', and a further bound under 'bounds'", variable.Name, earlier)
+	} else {
+		p.declaredAt[v], p.order = line, append(p.order, v)
+		variable.Level, variable.Integer = p.level, p.section != "continuous"
+	}
+	if p.section == "binary" {
+		p.check(p.columns.Bound(v, 0, 1, line))
+	}
+	p.check(p.columns.Bound(v, bounds.lower, bounds.upper, line))
+}

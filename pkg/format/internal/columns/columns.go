@@ -1,0 +1,154 @@
+// Package columns collects a file's variables and their bounds, under the rules that
+// all model formats share.
+package columns
+
+import (
+	"maps"
+	"math"
+	"strings"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// Table holds variables in order of first appearance. The zero value is empty.
+type Table struct {
+	Vars  []model.Variable
+	Lines []Lines
+	index map[string]model.Var
+}
+
+// Lines says where a variable first appears and where its bounds are given, with 0 for nowhere.
+type Lines struct{ First, Lower, Upper int }
+
+// Find looks a variable up.
+func (t *Table) Find(name []byte) (model.Var, bool) {
+	v, ok := t.index[string(name)]
+	return v, ok
+}
+
+// Intern looks a variable up, and adds a new one as continuous and non-negative.
+func (t *Table) Intern(name []byte, line int) model.Var {
+	v, ok := t.index[string(name)]
+	if !ok {
+		if t.index == nil {
+			t.index = map[string]model.Var{}
+		}
+		v = model.Var(len(t.Vars))
+		t.Vars = append(t.Vars, model.Variable{Name: string(name), Upper: model.Inf})
+		t.Lines = append(t.Lines, Lines{First: line})
+		t.index[t.Vars[v].Name] = v
+	}
+	return v
+}
+
+// Suggest offers names near one that is missing.
+func (t *Table) Suggest(name []byte) string {
+	return textfile.Suggest(string(name), maps.Keys(t.index))
+}
+
+// Bound sets the bounds that are not NaN. Giving one again with another value is an
+// error, since readers differ on which of the two counts.
+func (t *Table) Bound(v model.Var, lower, upper float64, line int) error {
+	variable, lines := &t.Vars[v], &t.Lines[v]
+	set := func(side string, bound *float64, earlier *int, value float64) error {
+		if math.IsNaN(value) {
+			return nil
+		}
+		if *earlier != 0 && *bound != value {
+			return textfile.Errorf(line, "the %s bound of %q is given twice: %v here and %v on line %d", side, variable.Name, value, *bound, *earlier)
+		}
+		*bound, *earlier = value, line
+		return nil
+	}
+	if err := set("lower", &variable.Lower, &lines.Lower, lower); err != nil {
+		return err
+	}
+	return set("upper", &variable.Upper, &lines.Upper, upper)
+}
+
+// Check reports the first variable whose bounds leave it no value.
+func (t *Table) Check() error {
+	for j, v := range t.Vars {
+		if Empty(v.Lower, v.Upper) {
+			hint := ""
+			if t.Lines[j].Lower == 0 {
+				hint = "; the lower bound is 0 unless one is given"
+			}
+			return textfile.Errorf(max(t.Lines[j].Lower, t.Lines[j].Upper), "no number lies within the bounds [%v, %v] of %q%s", v.Lower, v.Upper, v.Name, hint)
+		}
+	}
+	return nil
+}
+
+// Empty reports whether no number lies between two bounds.
+func Empty(lower, upper float64) bool {
+	return !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1)
+}
+
+// CheckCoefficient applies the model's limit on coefficients while the line is still known.
+func CheckCoefficient(value float64, line int) error {
+	const limit = 1e15
+	if math.Abs(value) < limit {
+		return nil
+	}
+	return textfile.Errorf(line, "the coefficient %v is not below the limit of %g in size", value, limit)
+}
+
+// Combine is [model.Combine] with a check of each sum.
+func Combine(terms []model.Term, line int) ([]model.Term, error) {
+	terms = model.Combine(terms)
+	for _, t := range terms {
+		if err := CheckCoefficient(t.Coef, line); err != nil {
+			return nil, err
+		}
+	}
+	return terms, nil
+}
+
+// Huge is the size from which MPS and LP files mean infinity.
+const Huge = 1e20
+
+// Widen turns a huge bound into an infinite one.
+func Widen(bound float64) float64 {
+	if math.Abs(bound) >= Huge {
+		return math.Copysign(model.Inf, bound)
+	}
+	return bound
+}
+
+// CheckWritable reports what a single-level file could not give back unchanged: an invalid
+// problem, a name that plain rejects, or a finite bound that would be read as infinite.
+func CheckWritable(p *model.Problem, formatName string, plain func(name string) bool) error {
+	if p != nil && len(p.Followers) == 0 {
+		withFollower := *p
+		withFollower.Followers = make([]model.Objective, 1)
+		p = &withFollower
+	}
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	check := func(kind, name string, lower, upper float64) error {
+		switch {
+		case !plain(name):
+			return textfile.Errorf(0, "the %s format cannot hold the %s name %q; rename it, or write a .blp file", formatName, kind, name)
+		case Widen(lower) != lower || Widen(upper) != upper:
+			return textfile.Errorf(0, "the %s format would read the bounds [%v, %v] of %s %q as infinite; make them so, or write a .blp file", formatName, lower, upper, kind, name)
+		}
+		return nil
+	}
+	for _, v := range p.Vars {
+		if err := check("variable", v.Name, v.Lower, v.Upper); err != nil {
+			return err
+		}
+	}
+	for _, r := range p.Rows {
+		if err := check("row", r.Name, r.Lower, r.Upper); err != nil {
+			return err
+		}
+	}
+	if p.Name != strings.TrimSpace(p.Name) || !Printable(p.Name) {
+		return textfile.Errorf(0, "the %s format cannot hold the problem name %q; rename it, or write a .blp file", formatName, p.Name)
+	}
+	return nil
+}

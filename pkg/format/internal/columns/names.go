@@ -1,0 +1,64 @@
+package columns
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// Printable reports whether text is valid UTF-8 with no control character and no white space but ' '.
+func Printable(text string) bool {
+	return utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
+}
+
+// Fresh returns name, with as many underscores added as it takes to be free.
+func Fresh(name string, taken func(string) bool) string {
+	for taken(name) {
+		name += "_"
+	}
+	return name
+}
+
+// RowNames keeps the names of a file's rows distinct. It maps each to its line.
+type RowNames map[string]int
+
+// Claim records the name that a line gives to a row.
+func (n RowNames) Claim(name string, line int) (earlier int, free bool) {
+	earlier, taken := n[name]
+	n[name] = line
+	return earlier, !taken
+}
+
+// Fill gives each row without a name the prefix and its number, from 1.
+func (n RowNames) Fill(rows []model.Row, prefix string) {
+	for i := range rows {
+		if rows[i].Name == "" {
+			rows[i].Name = Fresh(prefix+strconv.Itoa(i+1), func(name string) bool { return n[name] != 0 })
+		}
+	}
+}
+
+// ObjectiveName is a name for the objective that no row has.
+func ObjectiveName(p *model.Problem) string {
+	taken := map[string]bool{}
+	for _, r := range p.Rows {
+		if strings.HasPrefix(r.Name, "obj") {
+			taken[r.Name] = true
+		}
+	}
+	return Fresh("obj", func(name string) bool { return taken[name] })
+}
+
+// Sense reads "min" or "max", in any case and in their long spellings.
+func Sense(word []byte) (model.Sense, bool) {
+	switch strings.ToLower(string(word)) {
+	case "min", "minimize", "minimise", "minimum":
+		return model.Minimize, true
+	case "max", "maximize", "maximise", "maximum":
+		return model.Maximize, true
+	}
+	return model.Minimize, false
+}

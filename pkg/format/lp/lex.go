@@ -1,0 +1,161 @@
+package lp
+
+import (
+	"bytes"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"stackelberg.example/bilevel/internal/textfile"
+)
+
+// kind is one of the constants below, or the character + - * or < > = for the three relations.
+type kind byte
+
+const (
+	endOfFile kind = iota
+	name
+	label // a name and its colon
+	number
+)
+
+// scanner holds one token. After a failure it keeps the error and gives endOfFile.
+type scanner struct {
+	kind     kind
+	text     []byte // valid until the scanner moves on
+	value    float64
+	line     int
+	lastLine int  // of the token before this one
+	first    bool // of its line
+
+	lines *textfile.Lines
+	rest  []byte
+	err   error
+}
+
+func (s *scanner) isRelation() bool { return s.kind == '<' || s.kind == '>' || s.kind == '=' }
+func (s *scanner) isSign() bool     { return s.kind == '+' || s.kind == '-' }
+
+func (s *scanner) stop(err error) {
+	if err != nil && s.err == nil {
+		s.err, s.kind = err, endOfFile
+	}
+}
+
+func (s *scanner) failf(message string, args ...any) {
+	s.stop(textfile.Errorf(s.line, message, args...))
+}
+
+func (s *scanner) expected(want string) {
+	switch {
+	case s.kind == endOfFile:
+		s.failf("expected %s, but the file ends; it may be truncated", want)
+	case s.first && s.lastLine > 0:
+		s.stop(textfile.Errorf(s.lastLine, "expected %s after this line, found %q", want, s.text))
+	default:
+		s.failf("expected %s, found %q", want, s.text)
+	}
+}
+
+// skip moves past white space and comments, and reports whether a token follows.
+func (s *scanner) skip() bool {
+	for {
+		s.rest = bytes.TrimLeftFunc(s.rest, unicode.IsSpace)
+		if bytes.HasPrefix(s.rest, []byte(`\*`)) {
+			if _, after, closed := bytes.Cut(s.rest[2:], []byte(`*\`)); closed {
+				s.rest = after
+				continue
+			}
+		}
+		if len(s.rest) > 0 && s.rest[0] != '\\' {
+			return true
+		}
+		if !s.lines.Next() {
+			s.rest = nil
+			return false
+		}
+		s.first, s.rest = true, s.lines.Text
+	}
+}
+
+func (s *scanner) next() {
+	if s.err != nil {
+		return
+	}
+	s.lastLine, s.first = s.line, false
+	more := s.skip()
+	if s.line = s.lines.Number; !more {
+		s.kind, s.first = endOfFile, true
+		s.stop(s.lines.Err())
+		return
+	}
+	switch c := s.rest[0]; {
+	case bytes.HasPrefix(s.rest, []byte("->")):
+		s.failf("indicator constraints are not supported")
+	case c == '+', c == '-', c == '*':
+		s.take(kind(c), 1)
+	case bytes.HasPrefix(s.rest, []byte("−")):
+		s.take('-', len("−"))
+	case c == '<', c == '>', c == '=':
+		s.scanRelation()
+	case c == '[', c == '^':
+		s.failf("quadratic terms are not supported")
+	case c == ':':
+		s.failf("a colon with no name before it")
+	default:
+		s.scanWord()
+	}
+}
+
+func (s *scanner) take(k kind, n int) { s.kind, s.text, s.rest = k, s.rest[:n], s.rest[n:] }
+
+func (s *scanner) scanRelation() {
+	relation, n := s.rest[0], 1
+	if len(s.rest) > 1 && (s.rest[1] == '=' || relation == '=' && (s.rest[1] == '<' || s.rest[1] == '>')) {
+		if n = 2; relation == '=' {
+			relation = s.rest[1]
+		}
+	}
+	s.take(kind(relation), n)
+}
+
+func (s *scanner) scanWord() {
+	n := nameLength(s.rest)
+	if after := bytes.TrimLeft(s.rest[n:], " \t"); len(after) > 0 && after[0] == ':' {
+		s.kind, s.text, s.rest = label, s.rest[:n], after[1:]
+		return
+	}
+	if digits := textfile.NumberLength(s.rest); digits > 0 {
+		s.take(number, digits)
+	} else if s.take(name, n); isSpecialNumber(s.text) {
+		s.kind = number
+	}
+	if s.kind == number {
+		var err error
+		if s.value, err = textfile.Number(s.text); err != nil {
+			s.failf("%w", err)
+		}
+	}
+}
+
+func isSpecialNumber(text []byte) bool {
+	return bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || bytes.EqualFold(text, []byte("nan"))
+}
+
+// nameLength finds the end of a name. Within brackets, as in x[a-b], signs belong to it.
+func nameLength(text []byte) int {
+	depth := 0
+	for n := 0; n < len(text); {
+		c, size := utf8.DecodeRune(text[n:])
+		switch {
+		case unicode.IsSpace(c), depth == 0 && strings.ContainsRune(`+-*<>=:^\−`, c):
+			return n
+		case c == '[', c == '(':
+			depth++
+		case (c == ']' || c == ')') && depth > 0:
+			depth--
+		}
+		n += size
+	}
+	return len(text)
+}

@@ -1,0 +1,149 @@
+package lp
+
+import (
+	"bytes"
+	"io"
+	"strings"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// headers maps each spelling of a section's header to the section.
+var headers = map[string]string{
+	"subject to": "rows", "such that": "rows", "st": "rows", "s.t.": "rows", "st.": "rows",
+	"bounds": "bounds", "bound": "bounds",
+	"general": "general", "generals": "general", "gen": "general", "integer": "general", "integers": "general",
+	"binary": "binary", "binaries": "binary", "bin": "binary", "end": "end",
+	"semi": "semi-continuous", "semis": "semi-continuous", "semi-continuous": "semi-continuous", "sos": "SOS",
+	"lazy constraints": "lazy constraint", "user cuts": "user cut", "general constraints": "general constraint", "pwlobj": "PWLObj",
+}
+
+type reader struct {
+	scanner
+	problem  model.Problem
+	section  string
+	columns  columns.Table
+	binaries []model.Var
+	rowNames columns.RowNames
+	terms    []model.Term
+}
+
+// Read parses an LP file. The result has no follower, and is valid otherwise. Variables come
+// in order of first appearance. An error is a *format.Error.
+func Read(in io.Reader) (*model.Problem, error) {
+	r := &reader{scanner: scanner{lines: textfile.NewLines(in)}, rowNames: columns.RowNames{}}
+	r.next()
+	r.objective()
+	for r.kind != endOfFile && r.section != "end" {
+		if !r.enterSection() {
+			r.statement()
+		}
+	}
+	switch {
+	case r.section != "end":
+		r.failf("the file has no closing 'end'; it may be truncated")
+	case r.kind != endOfFile:
+		r.failf("%q follows 'end'", r.text)
+	case len(r.columns.Vars) == 0:
+		r.failf("the file has no variables")
+	}
+	for _, j := range r.binaries {
+		v := &r.columns.Vars[j]
+		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
+	}
+	if r.stop(r.columns.Check()); r.err != nil {
+		return nil, r.err
+	}
+	r.rowNames.Fill(r.problem.Rows, "c")
+	p := r.problem
+	p.Vars = r.columns.Vars
+	return &p, nil
+}
+
+// header returns the section that the current token starts, if any, and the text after its header.
+func (r *reader) header() (section string, rest []byte) {
+	if !r.first || r.kind != name || len(r.text) > len("generals") {
+		return "", nil
+	}
+	word := strings.ToLower(string(r.text))
+	second, afterSecond := textfile.Cut(r.rest)
+	if len(second) <= len("constraints") {
+		for _, joint := range []string{" ", ""} {
+			if section := headers[word+joint+strings.ToLower(string(second))]; section != "" && (joint != "" || word == "semi") {
+				return section, afterSecond
+			}
+		}
+	}
+	if section = headers[word]; section == "" {
+		return "", nil
+	}
+	alone := len(second) == 0 || second[0] == '\\'
+	if _, isVariable := r.columns.Find(r.text); isVariable {
+		if indented := !bytes.HasPrefix(r.lines.Text, r.text); indented || !alone {
+			return "", nil
+		}
+		if r.section == "general" || r.section == "binary" {
+			r.failf("%q is both a variable and a section header; rename the variable", r.text)
+		}
+	} else if !alone && section != "rows" && strings.IndexByte("+<>=", second[0]) >= 0 {
+		return "", nil
+	}
+	return section, r.rest
+}
+
+func (r *reader) enterSection() bool {
+	section, rest := r.header()
+	if section != "" {
+		r.section, r.rest = section, rest
+		r.next()
+	}
+	return section != ""
+}
+
+func (r *reader) atHeader() bool {
+	section, _ := r.header()
+	return section != ""
+}
+
+func (r *reader) statement() {
+	start := ""
+	if r.first && r.kind == name {
+		if _, isVariable := r.columns.Find(r.text); !isVariable {
+			start = string(r.text)
+		}
+	}
+	switch r.section {
+	case "":
+		r.failf("expected + or - in the objective, or 'subject to', found %q", r.text)
+	case "rows":
+		r.row()
+	case "bounds":
+		r.bound()
+	case "general", "binary":
+		r.integer()
+	default:
+		r.failf("the %s section is not supported: only linear rows, bounds and integrality are", r.section)
+	}
+	if r.err != nil {
+		r.err = textfile.Append(r.err, textfile.SuggestKeyword(start, headers))
+	}
+}
+
+func (r *reader) integer() {
+	if r.kind != name {
+		r.failf("expected the name of a variable, found %q", r.text)
+		return
+	}
+	// A writer lists unused variables here too, but a misspelt header must not pass for one.
+	if _, known := r.columns.Find(r.text); !known && r.first && textfile.SuggestKeyword(string(r.text), headers) != "" {
+		r.failf("%q is not a variable of any row", r.text)
+		return
+	}
+	v := r.columns.Intern(r.text, r.line)
+	if r.columns.Vars[v].Integer = true; r.section == "binary" {
+		r.binaries = append(r.binaries, v)
+	}
+	r.next()
+}

@@ -1,0 +1,173 @@
+package lp
+
+import (
+	"bytes"
+	"math"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+func (r *reader) objective() {
+	sense, ok := columns.Sense(r.text)
+	switch {
+	case r.kind == endOfFile:
+		r.failf("the file is empty")
+	case ok && r.kind == label:
+		r.failf("\"%s:\" is lp_solve's LP format, which is not supported; export MPS, or CPLEX's LP format", r.text)
+	case !ok:
+		r.failf("expected minimize or maximize, found %q", r.text)
+	}
+	line := r.line
+	if r.next(); r.kind == label {
+		r.next()
+	}
+	constant := r.sum()
+	terms, err := columns.Combine(r.terms, line)
+	if r.stop(err); math.IsInf(constant, 0) || math.IsNaN(constant) {
+		r.stop(textfile.Errorf(line, "the objective's constant is %v", constant))
+	}
+	r.problem.Leader = model.Objective{Sense: sense, Terms: terms, Constant: constant}
+}
+
+// signs reads any run of + and -.
+func (r *reader) signs() float64 {
+	sign := 1.0
+	for ; r.isSign(); r.next() {
+		if r.kind == '-' {
+			sign = -sign
+		}
+	}
+	return sign
+}
+
+// sum reads a linear expression, which may be empty, into r.terms, and returns its constant.
+func (r *reader) sum() (constant float64) {
+	r.terms = r.terms[:0]
+	for started := false; r.isSign() || !started && (r.kind == number || r.kind == name && !r.atHeader()); started = true {
+		coef := r.signs()
+		if r.kind == number {
+			coef *= r.value
+			if r.next(); r.kind == '*' {
+				r.next()
+			} else if r.kind != name || r.atHeader() {
+				constant += coef
+				continue
+			}
+		}
+		if r.kind != name {
+			r.expected("a number or a variable")
+			break
+		}
+		r.terms = append(r.terms, model.Term{Var: r.columns.Intern(r.text, r.line), Coef: coef})
+		r.next()
+	}
+	return constant
+}
+
+// limit reads a signed number.
+func (r *reader) limit() float64 {
+	sign := r.signs()
+	if r.kind != number {
+		r.expected("a number")
+	}
+	value := columns.Widen(sign * r.value)
+	r.next()
+	return value + 0
+}
+
+func (r *reader) relation() kind {
+	relation := r.kind
+	if !r.isRelation() {
+		r.expected("+, -, <=, >= or =")
+	}
+	r.next()
+	return relation
+}
+
+// apply sets the limits that "expression relation value" gives, or the mirror image of it.
+func apply(lower, upper *float64, relation kind, value float64, mirrored bool) {
+	if mirrored {
+		lower, upper = upper, lower
+	}
+	if relation != '<' {
+		*lower = value
+	}
+	if relation != '>' {
+		*upper = value
+	}
+}
+
+func (r *reader) row() {
+	row, line := model.Row{Lower: -model.Inf, Upper: model.Inf}, r.line
+	if r.kind == label {
+		row.Name = string(r.text)
+		if earlier, free := r.rowNames.Claim(row.Name, line); !free {
+			r.failf("the row name %q is used twice, first on line %d", row.Name, earlier)
+		}
+		r.next()
+	}
+	written := !r.isRelation()
+	constant := r.sum()
+	relation := r.relation()
+	if len(r.terms) > 0 || !written {
+		apply(&row.Lower, &row.Upper, relation, r.limit()-constant, false)
+	} else {
+		r.rowAfterNumber(&row, constant, relation)
+	}
+	// Without this check, "x <= 2 y" would end at the 2 and give y to the next row.
+	if !r.first && r.kind != label {
+		r.failf("expected the end of the row, found %q; its right-hand side must be one number", r.text)
+	}
+	terms, err := columns.Combine(r.terms, line)
+	if r.stop(err); columns.Empty(row.Lower, row.Upper) {
+		r.stop(textfile.Errorf(line, "no number lies within the row's limits [%v, %v]", row.Lower, row.Upper))
+	}
+	row.Terms = terms
+	r.problem.Rows = append(r.problem.Rows, row)
+}
+
+// rowAfterNumber reads what follows "number relation": a range, or the limit of a row with no variables.
+func (r *reader) rowAfterNumber(row *model.Row, left float64, relation kind) {
+	constant := r.sum()
+	if len(r.terms) == 0 && !r.isRelation() {
+		apply(&row.Lower, &row.Upper, relation, columns.Widen(constant)-left, false)
+		return
+	}
+	apply(&row.Lower, &row.Upper, relation, columns.Widen(left)-constant, true)
+	if r.isRelation() {
+		if r.kind != relation || relation == '=' {
+			r.failf("a ranged row reads: number <= expression <= number")
+		}
+		apply(&row.Lower, &row.Upper, r.relation(), r.limit()-constant, false)
+	}
+}
+
+func (r *reader) bound() {
+	lower, upper, line := math.NaN(), math.NaN(), r.line
+	var before kind
+	if r.kind != name {
+		value := r.limit()
+		before = r.relation()
+		apply(&lower, &upper, before, value, true)
+	}
+	if r.kind != name {
+		r.expected("the name of a variable")
+		return
+	}
+	v := r.columns.Intern(r.text, r.line)
+	switch r.next(); {
+	case r.isRelation() && before != 0 && (r.kind != before || before == '='):
+		r.failf("two bounds read: number <= variable <= number")
+	case r.isRelation():
+		apply(&lower, &upper, r.relation(), r.limit(), false)
+	case before != 0:
+	case r.kind == name && bytes.EqualFold(r.text, []byte("free")):
+		lower, upper = -model.Inf, model.Inf
+		r.next()
+	default:
+		r.expected("<=, >=, = or free")
+	}
+	r.stop(r.columns.Bound(v, lower, upper, line))
+}

@@ -1,0 +1,101 @@
+package lp
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// termsPerLine keeps lines within the few hundred characters that some readers allow.
+const termsPerLine = 6
+
+// Write writes every variable and row of p, and the leader's objective. The objective lists
+// all variables, which keeps their order. The format has no place for the problem's name.
+// What else would not read back the same is an error.
+func Write(out io.Writer, p *model.Problem) error {
+	if err := columns.CheckWritable(p, "LP", plainName); err != nil {
+		return err
+	}
+	w := bufio.NewWriter(out) // Flush reports the first error
+	printf := func(format string, args ...any) { _, _ = fmt.Fprintf(w, format, args...) }
+	sum := func(terms []model.Term) {
+		for k, t := range terms {
+			if k > 0 && k%termsPerLine == 0 {
+				printf("\n  ")
+			}
+			printf(" %s %s", signed(t.Coef), p.Vars[t.Var].Name)
+		}
+	}
+	printf("%simize\n %s:", p.Leader.Sense, columns.ObjectiveName(p))
+	sum(denseObjective(p))
+	if p.Leader.Constant != 0 {
+		printf(" %s", signed(p.Leader.Constant))
+	}
+	printf("\nsubject to\n")
+	for _, r := range p.Rows {
+		before, after := limits(r.Lower, r.Upper)
+		printf(" %s:%s", r.Name, before)
+		if sum(r.Terms); len(r.Terms) == 0 {
+			sum([]model.Term{{}})
+		}
+		printf("%s\n", after)
+	}
+	printf("bounds\n")
+	for _, v := range p.Vars {
+		if v.Lower != 0 || !math.IsInf(v.Upper, 1) {
+			printf(" %s <= %s <= %s\n", signed(v.Lower), v.Name, signed(v.Upper))
+		}
+	}
+	printf("general\n")
+	for _, v := range p.Vars {
+		if v.Integer {
+			printf(" %s\n", v.Name)
+		}
+	}
+	printf("end\n")
+	return w.Flush()
+}
+
+// plainName reports whether a name is one token, also when a colon follows it.
+func plainName(name string) bool {
+	text := []byte(name + ":")
+	return columns.Printable(name) && nameLength(text) == len(name) && textfile.NumberLength(text) == 0 &&
+		name[0] != '[' && !isSpecialNumber([]byte(name)) && headers[strings.ToLower(name)] == ""
+}
+
+func denseObjective(p *model.Problem) []model.Term {
+	terms := make([]model.Term, len(p.Vars))
+	for j := range terms {
+		terms[j].Var = model.Var(j)
+	}
+	for _, t := range p.Leader.Terms {
+		terms[t.Var] = t
+	}
+	return terms
+}
+
+func signed(v float64) string {
+	if v < 0 {
+		return textfile.FormatNumber(v)
+	}
+	return "+" + textfile.FormatNumber(v)
+}
+
+// limits gives the text before and after a row's terms.
+func limits(lower, upper float64) (before, after string) {
+	switch {
+	case lower == upper:
+		return "", " = " + textfile.FormatNumber(upper)
+	case math.IsInf(upper, 1):
+		return "", " >= " + textfile.FormatNumber(max(lower, -1e30))
+	case !math.IsInf(lower, -1):
+		before = " " + textfile.FormatNumber(lower) + " <="
+	}
+	return before, " <= " + textfile.FormatNumber(upper)
+}

@@ -1,0 +1,229 @@
+package mps
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// Options adjusts [Read]. The zero value takes the file at its word.
+type Options struct {
+	// Sense, if not nil, is the direction of the objective's coefficients as written,
+	// for a file with no OBJSENSE section.
+	Sense *model.Sense
+}
+
+var (
+	sections    = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+	unsupported = []string{"SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
+		"GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS", "SCENARIOS"}
+)
+
+type reader struct {
+	lines   *textfile.Lines
+	problem model.Problem
+	section string
+	seen    map[string]bool
+	lastTry bool // the line is known to be wrong, and is read again for the message
+
+	senseStated bool
+	doubt       string // a comment that speaks of maximising
+	doubtLine   int
+
+	objectiveName string
+	objective     int // its position in rows, or -1
+	rows          []row
+	rowIndex      map[string]int
+	lastRow       int
+
+	columns  columns.Table
+	column   model.Var
+	integral bool // between INTORG and INTEND
+	matrix   matrix
+	sets     map[string]string // per section, the name of its one set
+}
+
+// Read parses an MPS file. The result has no follower, and is valid otherwise.
+// An error is a *format.Error.
+func Read(in io.Reader, options Options) (*model.Problem, error) {
+	r := &reader{lines: textfile.NewLines(in), objective: -1, column: -1,
+		seen: map[string]bool{}, rowIndex: map[string]int{}, sets: map[string]string{}}
+	const mostFields = 7 // one more than any line may have
+	fields := make([][]byte, 0, mostFields)
+	for r.lines.Next() {
+		if fields = textfile.Fields(fields[:0], r.lines.Text, mostFields); len(fields) == 0 {
+			continue
+		}
+		if err := r.line(fields); err != nil {
+			if r.lines.Unterminated && r.section != "ENDATA" && r.seen["ROWS"] {
+				break
+			}
+			return nil, err
+		}
+	}
+	switch {
+	case r.lines.Err() != nil:
+		return nil, r.lines.Err()
+	case len(r.seen) == 0:
+		return nil, r.lines.Errorf("the file is empty")
+	case r.section != "ENDATA":
+		return nil, r.lines.Errorf("the file ends in the %s section with no ENDATA; it may be truncated", r.section)
+	}
+	if err := r.settleSense(options.Sense); err != nil {
+		return nil, err
+	}
+	return r.finish()
+}
+
+func (r *reader) line(fields [][]byte) error {
+	text := r.lines.Text
+	if fields[0][0] == '*' && (text[0] == '*' || len(fields[0]) == 1 || !r.seen["COLUMNS"]) {
+		r.comment()
+		return nil
+	}
+	// Data lines need not be indented, and headers may be, so the fields decide.
+	if len(fields) == 1 || len(fields) == 2 && text[0] > ' ' || !r.seen["ROWS"] {
+		word := strings.ToUpper(string(fields[0]))
+		isHeader := slices.Contains(sections, word) || slices.Contains(unsupported, word)
+		if isHeader && (len(fields) == 1 || word != r.section) {
+			return r.header(word, fields)
+		}
+	}
+	for i := 2; i < len(fields); i++ {
+		if len(fields[i]) == 1 && fields[i][0] == '$' {
+			fields = fields[:i] // the rest of the line is a comment
+		}
+	}
+	err := r.data(fields)
+	if err == nil {
+		return nil
+	}
+	if fixed := fixedFields(text); len(fixed) > 0 && len(fixed) < len(fields) && r.data(fixed) == nil {
+		return nil
+	}
+	if errors.Is(err, errMissing) {
+		r.lastTry = true
+		return r.data(fields)
+	}
+	return err
+}
+
+func (r *reader) header(word string, fields [][]byte) error {
+	switch {
+	case slices.Contains(unsupported, word):
+		return r.lines.Errorf("the %s section is not supported: only linear rows, bounds and integrality are", word)
+	case r.section == "ENDATA":
+		return r.lines.Errorf("%s follows ENDATA; a file holds one model", word)
+	case r.seen[word]:
+		return r.lines.Errorf("a second %s section", word)
+	case r.section == "OBJSENSE" && !r.senseStated:
+		return r.lines.Errorf("OBJSENSE is not followed by MIN or MAX")
+	case word == "OBJNAME" && r.seen["ROWS"]:
+		return r.lines.Errorf("OBJNAME must come before ROWS")
+	case word == "COLUMNS" && !r.seen["ROWS"]:
+		return r.lines.Errorf("COLUMNS comes before any ROWS section")
+	case word == "ENDATA" && len(r.columns.Vars) == 0:
+		return r.lines.Errorf("the file has no columns")
+	}
+	if word == "OBJSENS" {
+		word = "OBJSENSE"
+	}
+	r.section, r.seen[word] = word, true
+	switch {
+	case word == "NAME":
+		_, rest := textfile.Cut(r.lines.Text)
+		r.problem.Name = string(bytes.TrimSpace(rest))
+	case strings.HasPrefix(word, "OBJ") && len(fields) > 1:
+		return r.data(fields[1:])
+	}
+	return nil
+}
+
+// data takes one line of the current section. A line that it rejects leaves no trace
+// that would stop it from being tried again as fixed fields.
+func (r *reader) data(fields [][]byte) error {
+	switch r.section {
+	case "ENDATA":
+		return nil // MIPLIB files keep notes there
+	case "OBJSENSE":
+		sense, ok := columns.Sense(fields[0])
+		if !ok || len(fields) > 1 || r.senseStated {
+			return r.lines.Errorf("expected one MIN or MAX after OBJSENSE, found %q", bytes.TrimSpace(r.lines.Text))
+		}
+		r.problem.Leader.Sense, r.senseStated = sense, true
+		return nil
+	case "OBJNAME":
+		if len(fields) == 1 && r.objectiveName == "" {
+			r.objectiveName = string(fields[0])
+			return nil
+		}
+	}
+	if len(fields) > 1 {
+		switch r.section {
+		case "ROWS":
+			return r.rowLine(fields)
+		case "COLUMNS":
+			return r.columnLine(fields)
+		case "RHS", "RANGES":
+			return r.sideLine(fields)
+		case "BOUNDS":
+			return r.boundLine(fields)
+		}
+	}
+	return r.lines.Errorf("%q is neither a section name nor a complete line of data%s", fields[0],
+		textfile.Suggest(string(fields[0]), slices.Values(sections)))
+}
+
+// comment notes PuLP's "*SENSE:Maximize". Some of its versions negate the objective under it and some do not.
+func (r *reader) comment() {
+	if r.seen["COLUMNS"] {
+		return
+	}
+	text := strings.TrimSpace(string(r.lines.Text))
+	if strings.HasPrefix(strings.ToLower(strings.Join(strings.Fields(text), "")), "*sense:max") {
+		r.doubt, r.doubtLine = text, r.lines.Number
+	}
+}
+
+func (r *reader) settleSense(given *model.Sense) error {
+	switch {
+	case r.senseStated:
+	case given != nil:
+		r.problem.Leader.Sense = *given
+	case r.doubt != "":
+		return textfile.Errorf(r.doubtLine, "the objective's direction is ambiguous: the comment %q has no OBJSENSE section to confirm it, "+
+			"and writers differ on whether they negate the objective; give --sense max or --sense min for the coefficients as written", r.doubt)
+	}
+	return nil
+}
+
+// fixedColumns are the positions of the six fields of fixed MPS.
+var fixedColumns = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
+
+// fixedFields splits a line by position, which lets names hold spaces. It returns nil
+// if anything stands between the fields.
+func fixedFields(line []byte) [][]byte {
+	line = bytes.TrimRight(line, " \t")
+	var fields [][]byte
+	at := 0
+	for _, span := range fixedColumns {
+		start, end := min(span[0], len(line)), min(span[1], len(line))
+		if len(bytes.Trim(line[at:start], " ")) > 0 {
+			return nil
+		}
+		if field := bytes.TrimSpace(line[start:end]); len(field) > 0 {
+			fields = append(fields, field)
+		}
+		at = end
+	}
+	if at < len(line) || bytes.ContainsRune(line, '\t') {
+		return nil
+	}
+	return fields
+}

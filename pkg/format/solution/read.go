@@ -1,0 +1,109 @@
+package solution
+
+import (
+	"bytes"
+	"io"
+	"maps"
+	"math"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/model"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// File is the content of a solution file.
+type File struct {
+	// Claims is what the file says of itself, unchecked. It has no Problem and no Point,
+	// and a figure that the file does not give is NaN.
+	Claims solve.Result
+	// Values is the point by name, or nil if the file has none.
+	Values map[string]float64
+
+	entries  []entry
+	complete bool // the file's writer lists every variable
+}
+
+type entry struct {
+	name string
+	line int
+}
+
+// Read parses this package's JSON, BOBILib's JSON, a JSON object of names and numbers,
+// or name-value lines. It tells them apart by content. An error is a *format.Error.
+func Read(in io.Reader) (*File, error) {
+	var text []byte
+	lines := textfile.NewLines(in)
+	for lines.Next() {
+		text = append(append(text, lines.Text...), '\n')
+	}
+	if lines.Err() != nil {
+		return nil, lines.Err()
+	}
+	nan := math.NaN()
+	f := &File{Claims: solve.Result{Objective: nan, Bound: nan, Gap: nan, FollowerObjective: nan, Seconds: nan}}
+	read := f.readLines
+	switch start := bytes.TrimSpace(text); {
+	case len(start) == 0:
+		return nil, lines.Errorf("the file is empty")
+	case start[0] == '{':
+		read = f.readJSON
+	}
+	if err := read(text); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+func (f *File) add(name string, text []byte, line int) error {
+	value, err := textfile.Number(text)
+	if err != nil {
+		return textfile.Errorf(line, "the value of %q: %w", name, err)
+	}
+	if math.IsInf(value, 0) {
+		return textfile.Errorf(line, "the value of %q is infinite", name)
+	}
+	if _, taken := f.Values[name]; taken {
+		return textfile.Errorf(line, "%q is given a value twice", name)
+	}
+	if f.Values == nil {
+		f.Values = map[string]float64{}
+	}
+	f.Values[name], f.entries = value, append(f.entries, entry{name, line})
+	return nil
+}
+
+// Point puts the values in the order of a problem's variables. An unknown name is an error.
+// Many solvers list only nonzeros, so a variable left out is 0 (see [File.Omitted]), except
+// in this package's JSON, where it shows that the file belongs to another problem.
+func (f *File) Point(p *model.Problem) ([]float64, error) {
+	if f.Values == nil {
+		if f.Claims.Status != "" {
+			return nil, textfile.Errorf(0, "the file holds no point; its status is %q", string(f.Claims.Status))
+		}
+		return nil, textfile.Errorf(0, "the file holds no values")
+	}
+	point, known := make([]float64, len(p.Vars)), make(map[string]bool, len(p.Vars))
+	for j, v := range p.Vars {
+		point[j], known[v.Name] = f.Values[v.Name], true
+	}
+	for _, e := range f.entries {
+		if !known[e.name] {
+			return nil, textfile.Errorf(e.line, "the problem has no variable %q%s", e.name, textfile.Suggest(e.name, maps.Keys(known)))
+		}
+	}
+	if omitted := f.Omitted(p); f.complete && len(omitted) > 0 {
+		return nil, textfile.Errorf(0, "there is no value for %q; is this the result of another problem?", omitted[0])
+	}
+	return point, nil
+}
+
+// Omitted names the problem's variables to which the file gives no value.
+func (f *File) Omitted(p *model.Problem) []string {
+	var names []string
+	for _, v := range p.Vars {
+		if _, ok := f.Values[v.Name]; !ok {
+			names = append(names, v.Name)
+		}
+	}
+	return names
+}
