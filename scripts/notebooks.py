@@ -19,7 +19,7 @@ from nbformat import NotebookNode
 
 import kernels
 from checkout import NOTEBOOKS, ROOT
-from notebook_checks import commit_faults, run_faults
+from notebook_checks import code_cells, commit_faults, run_faults
 
 # Stored the same way whichever kernel ran it, so that a refresh changes only outputs.
 METADATA = {
@@ -37,14 +37,23 @@ class Executor(ExecutePreprocessor):
         return super().setup_kernel(stderr=self.kernel_log, **options)
 
 
+def join_adjacent_text(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Undo the chance split of text into messages. nbconvert's own option would move text past displays."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
+
+
 def execute(notebook: NotebookNode, folder: Path, cell_timeout: int) -> list[str]:
     """Run the notebook in place, up to its first failure, and return what went wrong."""
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
-    executor = Executor(
-        kernel_name=kernels.NAME, timeout=cell_timeout or None, record_timing=False, coalesce_streams=True
-    )
+    executor = Executor(kernel_name=kernels.NAME, timeout=cell_timeout or None, record_timing=False)
     with tempfile.TemporaryFile("w+", errors="replace") as executor.kernel_log:
         try:
             executor.preprocess(notebook, {"metadata": {"path": str(folder)}})
@@ -53,6 +62,8 @@ def execute(notebook: NotebookNode, folder: Path, cell_timeout: int) -> list[str
         except (RuntimeError, TimeoutError) as error:  # the kernel died, or a cell took too long
             executor.kernel_log.seek(0)
             return [*run_faults(notebook), str(error), executor.kernel_log.read()]
+    for _, cell in code_cells(notebook):
+        cell.outputs = join_adjacent_text(cell.outputs)
     notebook.metadata.update(nbformat.from_dict(METADATA))
     return list(run_faults(notebook))
 
