@@ -26,6 +26,13 @@ type action func(ctx context.Context, c *console, args []string) error
 // commands lists the subcommands in the order of the help.
 func commands() []command {
 	return []command{
+		solveCommand(),
+		infoCommand(),
+		convertCommand(),
+		datasetsCommand(),
+		generateCommand(),
+		newCommand(),
+		doctorCommand(),
 		versionCommand(),
 		helpCommand(),
 	}

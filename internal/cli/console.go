@@ -103,3 +103,11 @@ func nullable(v float64) *float64 {
 	}
 	return &v
 }
+
+// counted is "1 node" or "3 nodes".
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

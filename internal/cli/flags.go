@@ -1,13 +1,17 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"stackelberg.example/bilevel/internal/textfile"
 )
 
 // parseFlags sets the flags, which may stand anywhere, and returns the other arguments.
@@ -29,8 +33,8 @@ func parseFlags(flags *flag.FlagSet, args []string) (rest []string, err error) {
 			return nil, flag.ErrHelp
 		case f == nil:
 			var names []string
-			flags.VisitAll(func(f *flag.Flag) { names = append(names, f.Name) })
-			return nil, inputErrorf("%s has no flag --%s; %s", flags.Name(), name, suggest(name, names, "--", "bilevel help "+flags.Name()))
+			flags.VisitAll(func(f *flag.Flag) { names = append(names, "--"+f.Name) })
+			return nil, inputErrorf("%s has no flag --%s%s", flags.Name(), name, suggest("--"+name, names, "bilevel help "+flags.Name()))
 		case hasValue:
 		case isSwitch(f):
 			value = "true"
@@ -110,40 +114,9 @@ func listFlag(flags *flag.FlagSet, target *[]string, name, usage string) {
 	})
 }
 
-// suggest names the choice that a mistyped word is closest to, or else the command that lists them.
-func suggest(word string, choices []string, prefix, listing string) string {
-	best, least := "", min(3, len(word))
-	for _, choice := range choices {
-		distance := editDistance(strings.ToLower(word), choice)
-		if len(word) >= 3 && strings.HasPrefix(choice, word) {
-			distance = 1
-		}
-		if distance < least {
-			best, least = choice, distance
-		}
-	}
-	if best == "" {
-		return fmt.Sprintf("see %q", listing)
-	}
-	return fmt.Sprintf("did you mean %s%s?", prefix, best)
-}
-
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
+// suggest ends a complaint with the choices that a mistyped word is near, or else the command that lists them.
+func suggest(word string, choices []string, listing string) string {
+	return cmp.Or(textfile.Suggest(word, slices.Values(choices)), fmt.Sprintf("; see %q", listing))
 }
 
 func jsonFlag(flags *flag.FlagSet) *bool {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 
+	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -29,17 +30,26 @@ func Main(argv []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	return run(ctx, &console{out: os.Stdout, err: os.Stderr}, argv[1:])
+	c := &console{out: os.Stdout, err: os.Stderr}
+	if isMibSName(argv[0]) {
+		return finish(c, func() error { return runMibS(ctx, c, argv[1:]) })
+	}
+	return run(ctx, c, argv[1:])
 }
 
-func run(ctx context.Context, c *console, args []string) (status int) {
+func run(ctx context.Context, c *console, args []string) int {
+	return finish(c, func() error { return dispatch(ctx, c, args) })
+}
+
+// finish does the work, reports its failure and gives the exit status.
+func finish(c *console, work func() error) (status int) {
 	defer func() {
 		if cause := recover(); cause != nil { // an uncaught panic would exit with 2, which means bad input
 			c.notef("bilevel: internal failure: %v\n%s", cause, debug.Stack())
 			status = exitInternal
 		}
 	}()
-	err := dispatch(ctx, c, args)
+	err := work()
 	if err == nil {
 		err = c.failure
 	}
@@ -55,6 +65,9 @@ func dispatch(ctx context.Context, c *console, args []string) error {
 		return inputErrorf("no command was given")
 	}
 	name := args[0]
+	if isMibSFlag(name) {
+		return runMibS(ctx, c, args)
+	}
 	switch strings.TrimLeft(name, "-") {
 	case "h", "help":
 		name = "help"
@@ -93,7 +106,7 @@ func findCommand(name string) (command, error) {
 	if _, err := os.Stat(name); err == nil && strings.Contains(name, ".") {
 		return command{}, inputErrorf("%q is not a command; to solve that file, put \"solve\" before it", name)
 	}
-	return command{}, inputErrorf("%q is not a command; %s", name, suggest(name, names, "", "bilevel help"))
+	return command{}, inputErrorf("%q is not a command%s", name, suggest(name, names, "bilevel help"))
 }
 
 // inputError marks an error as the user's to mend.
@@ -101,7 +114,7 @@ type inputError struct{ error }
 
 func (e inputError) Unwrap() error { return e.error }
 
-func inputErrorf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
+func inputErrorf(text string, args ...any) error { return inputError{fmt.Errorf(text, args...)} }
 
 // badInput marks an error, if there is one, as the user's to mend.
 func badInput(err error) error {
@@ -115,7 +128,7 @@ func exitStatus(err error) int {
 	switch {
 	case err == nil:
 		return exitOK
-	case is[inputError](err), is[*solve.OptionError](err), is[*solve.UnsupportedError](err), is[*model.Error](err),
+	case is[inputError](err), is[*solve.OptionError](err), is[*solve.UnsupportedError](err), is[*model.Error](err), is[*format.Error](err),
 		errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission):
 		return exitBadInput
 	}
