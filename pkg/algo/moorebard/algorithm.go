@@ -25,7 +25,7 @@ type Algorithm struct {
 	// the incumbent improved, Step 4b if the solution was bilevel feasible, and Step 4c always.
 	Variant int
 	// BoxBound fathoms by the high point within all of a node's bounds, even where Theorem 2 does not
-	// apply and the paper falls back on Corollary 1. It is just as exact, and never needs more nodes.
+	// apply and the paper falls back on Corollary 1. It is just as exact, and closes nodes sooner.
 	BoxBound bool
 }
 

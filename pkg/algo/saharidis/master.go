@@ -10,7 +10,7 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// choice is a feasible solution of the master. Its ξ is -Inf while nothing bounds it.
+// choice is a feasible solution of the master. Its ξ is -Inf if the master did not choose it, or nothing bounds ξ.
 type choice struct {
 	z  []float64
 	xi float64
@@ -56,18 +56,17 @@ func newMaster(run *solve.Run) (*master, error) {
 	if err != nil {
 		return nil, err
 	}
-	xi := math.Inf(-1)
 	switch least.Status {
 	case milp.Optimal:
-		xi, m.xiBounded = least.Objective, true
-		p.AddColumn(1, xi, math.Inf(1), false)
+		m.xiBounded = true
+		p.AddColumn(1, least.Objective, math.Inf(1), false)
 	case milp.Infeasible:
 		p.AddColumn(1, 1, 0, false) // crossed bounds pass the infeasibility on
 	default:
 		p.AddColumn(1, 0, 0, false)
 	}
 	if allowsOrigin {
-		m.origin = &choice{z: make([]float64, len(m.z)), xi: xi}
+		m.origin = &choice{z: make([]float64, len(m.z)), xi: math.Inf(-1)}
 	}
 	m.rows = len(p.Rows)
 	m.model, err = run.Engine.Load(p)
