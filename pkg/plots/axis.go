@@ -35,7 +35,7 @@ func (a axis) padded(low, high float64) (float64, float64) {
 	case a.log && a.leastPositive == 0:
 		return 1, 10
 	case a.log:
-		factor := max(math.Pow(high/a.leastPositive, margin), 1.1)
+		factor := min(max(math.Pow(high/a.leastPositive, margin), 1.1), 10)
 		return a.leastPositive / factor, high * factor
 	case low > high:
 		return 0, 1

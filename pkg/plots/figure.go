@@ -173,7 +173,8 @@ func (f *Figure) description() string {
 			parts = append(parts, fmt.Sprintf("At (%s, %s): %s", brief(c.at.X), brief(c.at.Y), c.text))
 		}
 	}
-	return cmp.Or(strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ". "), "A figure") + "."
+	text := strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ". ")
+	return cmp.Or(strings.Join(strings.Fields(text), " "), "A figure") + "."
 }
 
 // name adds an entry to the legend.

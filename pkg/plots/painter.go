@@ -35,7 +35,7 @@ func share(v, low, high float64, log bool) float64 {
 	case log && v <= 0:
 		return math.NaN()
 	case log:
-		return math.Log(v/low) / math.Log(high/low)
+		return (math.Log(v) - math.Log(low)) / (math.Log(high) - math.Log(low))
 	}
 	return (v - low) / (high - low)
 }

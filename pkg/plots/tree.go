@@ -89,7 +89,7 @@ func fates() []fateLook {
 	}
 }
 
-// treeNodes links the node events. A node whose parent is not reported before it becomes a root.
+// treeNodes links the node events. A node whose parent is not reported becomes a root.
 func treeNodes(events []solve.Event) (nodes []*treeNode, total int) {
 	byNumber := map[int]*treeNode{}
 	for _, e := range events {
@@ -99,11 +99,13 @@ func treeNodes(events []solve.Event) (nodes []*treeNode, total int) {
 		if total++; total > mostTreeNodes {
 			continue
 		}
-		n := &treeNode{Event: e, parent: byNumber[e.Parent]}
-		if n.parent != nil {
-			n.parent.children = append(n.parent.children, n)
+		byNumber[e.Node] = &treeNode{Event: e}
+		nodes = append(nodes, byNumber[e.Node])
+	}
+	for _, n := range nodes {
+		if parent := byNumber[n.Parent]; parent != nil && parent != n {
+			n.parent, parent.children = parent, append(parent.children, n)
 		}
-		byNumber[e.Node], nodes = n, append(nodes, n)
 	}
 	return nodes, total
 }
