@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 
 	"stackelberg.example/bilevel/internal/numeric"
 )
@@ -118,9 +119,16 @@ func (f *Figure) barValue(middle, y float64) {
 	f.add(labels, []point{xy(middle, 1.03*y)}, func(p *painter) {
 		if at, ok := p.place(xy(middle, max(y, 0))); ok && p.canvas.Contains(at) {
 			at.Y += 7
-			p.write(lettering(tinySize), brief(y), at)
+			p.write(lettering(tinySize), barLabel(y), at)
 		}
 	})
+}
+
+func barLabel(y float64) string {
+	if math.Abs(y) >= 100 {
+		return brief(math.Round(y))
+	}
+	return strconv.FormatFloat(y+0, 'g', 3, 64)
 }
 
 // staircase holds each value until the next point.

@@ -85,11 +85,28 @@ func Beside(figures ...*Figure) *Figure {
 		row.err, row.height = cmp.Or(row.err, f.err), max(row.height, f.height*9/10)
 		row.panels = append(row.panels, f.parts()...)
 		for _, e := range f.legend {
-			row.name(e.name, e.style)
+			row.merge(e)
 		}
 	}
 	row.width = min(420*len(row.panels), 960)
 	return row
+}
+
+// merge adds a panel's entry to a shared legend. A line and markers of one name and colour become one entry.
+func (f *Figure) merge(e entry) {
+	for k, known := range f.legend {
+		if known.name == e.name && known.style.colour == e.style.colour && known.style.fill == e.style.fill && known.style.dash == e.style.dash {
+			switch s := &f.legend[k].style; {
+			case s.shape == noShape:
+				s.shape, s.radius, s.hollow, s.ring = e.style.shape, e.style.radius, e.style.hollow, e.style.ring
+			case s.shape != e.style.shape && e.style.shape != noShape:
+				continue
+			}
+			f.legend[k].style.width = max(known.style.width, e.style.width)
+			return
+		}
+	}
+	f.name(e.name, e.style)
 }
 
 func (f *Figure) parts() []*Figure {

@@ -29,12 +29,16 @@ func encoded(t *testing.T, f *Figure, format string) []byte {
 	return content.Bytes()
 }
 
-// words returns the texts in a figure's SVG, which must be well formed and hold only drawing elements.
-func words(t *testing.T, f *Figure) (texts []string) {
+func words(t *testing.T, f *Figure) []string {
 	t.Helper()
-	svg := encoded(t, f, "svg")
+	return wordsOf(t, encoded(t, f, "svg"))
+}
+
+// wordsOf returns the texts in an SVG, which must be well formed and hold only drawing elements.
+func wordsOf(t *testing.T, svg []byte) (texts []string) {
+	t.Helper()
 	if bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) {
-		t.Errorf("%s has a coordinate that is not a number", f.description())
+		t.Error("a coordinate is not a number")
 	}
 	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
 		token, err := decoder.Token()

@@ -69,7 +69,7 @@ func drawPlane(p *model.Problem, window *Box, layers []Layer) *Figure {
 		f.drawRegion()
 	}
 	if wanted(IntegerPoints) && (g.IntegerX || g.IntegerY) {
-		f.drawIntegerPoints(feasible)
+		f.drawSet(areas, "integer-feasible points", style{colour: grey, width: 0.9, radius: 2}, feasible, false)
 	}
 	hidden := wanted(InducibleRegion) && slices.Equal(reaction.Pieces(), inducible.Pieces()) && slices.Equal(reaction.Area(), inducible.Area())
 	if wanted(ReactionSet) && !hidden {
@@ -97,14 +97,6 @@ func (f *Figure) drawRegion() {
 		f.area(backdrop, "follower's rows alone", style{colour: grey, width: 0.8, dash: dashed, fill: translucent(grey, 0.08)}, own...)
 	}
 	f.area(backdrop, "constraint region", style{colour: pale(blue, 0.6), width: 1, fill: translucent(sky, 0.18)}, region...)
-}
-
-func (f *Figure) drawIntegerPoints(feasible plane.Set) {
-	name := "integer points"
-	if !feasible.Lattice {
-		name = "feasible for both levels"
-	}
-	f.drawSet(areas, name, style{colour: grey, width: 0.9, radius: 2}, feasible, false)
 }
 
 func (f *Figure) drawSet(d depth, name string, s style, set plane.Set, withEnds bool) {

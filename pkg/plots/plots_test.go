@@ -28,7 +28,7 @@ func dataset(t *testing.T, name string) *model.Problem {
 
 func TestPlaneSaysOnlyWhatItKnows(t *testing.T) {
 	p := dataset(t, "moore-bard-1990-ex1")
-	expectWords(t, Plane(p), "optimum", "F = 22", "high point", "F = 42", "integer points", "no reaction set", "no open end")
+	expectWords(t, Plane(p), "optimum", "F = 22", "high point", "F = 42", "integer-feasible points", "no reaction set", "no open end")
 	expectWords(t, Plane(p, Region, ReactionSet), "constraint region", "reaction set", "no optimum", "no inducible region")
 	expectWords(t, PlaneIn(p, Box{3, 9, 0, 5}), "best in view", "F = 18", "no optimum", "no high point")
 	p.Vars[0].Integer = false
