@@ -1,3 +1,3 @@
-// Package linking describes how the leader reaches the follower: the leader's
-// part of each follower row, and whether the linking variables are bounded.
+// Package linking splits the follower's rows into the leader's part and the rest,
+// which tells for which decisions of the leader a reply stays feasible.
 package linking

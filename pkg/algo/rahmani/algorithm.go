@@ -37,9 +37,9 @@ func (a Algorithm) Accepts(f *solve.Form) error {
 		if f.Lower[j] >= f.Upper[j] || f.Integer[j] && f.Lower[j] == 0 && f.Upper[j] == 1 {
 			continue
 		}
-		culprit := fmt.Sprintf("%s is continuous", f.Name(j))
+		culprit := fmt.Sprintf("%q is continuous", f.Name(j))
 		if f.Integer[j] {
-			culprit = fmt.Sprintf("%s is an integer in [%g, %g]", f.Name(j), f.Lower[j], f.Upper[j])
+			culprit = fmt.Sprintf("%q is an integer in [%g, %g]", f.Name(j), f.Lower[j], f.Upper[j])
 		}
 		return &solve.UnsupportedError{Algorithm: a.Name(), Assumption: "a binary leader", Culprit: culprit, Instead: f.DefaultAlgorithm()}
 	}

@@ -2,7 +2,6 @@ package rahmani
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -146,10 +145,7 @@ func (s *search) relax(n *node) (vertex []float64, feasible bool, err error) {
 
 // askFollower ends step 2 by recording the best bilevel feasible point with x = x̄.
 func (s *search) askFollower(n node) error {
-	ctx, point := s.run.Context(), make([]float64, len(s.form.Cost))
-	for _, j := range s.form.LeaderCols {
-		point[j] = s.form.Lower[j]
-	}
+	ctx, point := s.run.Context(), s.form.AnyPoint()
 	for k, value := range n.fixed {
 		point[s.order[k]] = value
 	}
@@ -162,7 +158,7 @@ func (s *search) askFollower(n node) error {
 	if reply.Status != milp.Optimal {
 		return nil
 	}
-	if err := s.offer(reply.Point); err != nil || s.AsPublished {
+	if err := s.noteImprovement(s.run.Try(reply.Point)); err != nil || s.AsPublished {
 		return err
 	}
 	best, err := s.follower.BestTie(ctx, point, reply.FollowerCost, s.run.Cutoff())
@@ -173,17 +169,10 @@ func (s *search) askFollower(n node) error {
 		s.unbounded = true
 		return errUnbounded
 	}
-	if err := s.offer(best.Point); err != nil {
-		return err
-	}
-	if best.Cost < s.run.Cutoff() {
-		return fmt.Errorf("%w: the follower's best reply failed verification", milp.ErrDoubtful)
-	}
-	return nil
+	return s.noteImprovement(s.run.Offer(best.Point))
 }
 
-func (s *search) offer(point []float64) error {
-	better, err := s.run.Offer(point)
+func (s *search) noteImprovement(better bool, err error) error {
 	if better {
 		s.lastImproved = s.evaluated
 	}

@@ -26,15 +26,15 @@ func (a Algorithm) Accepts(f *solve.Form) error {
 		return &solve.UnsupportedError{Algorithm: a.Name(), Assumption: assumption, Culprit: culprit, Instead: f.DefaultAlgorithm()}
 	}
 	if j, found := f.ContinuousLinking(); found {
-		return refuse("integer linking variables (Assumption 1)", fmt.Sprintf("%s is continuous", f.Name(j)))
+		return refuse("integer linking variables (Assumption 1)", fmt.Sprintf("%q is continuous", f.Name(j)))
 	}
-	if j, found := linking.Unbounded(f.HighPoint(), f.Linking); found {
-		return refuse("bounded linking variables (Assumption 2)", fmt.Sprintf("neither its bounds nor the rows limit %s", f.Name(j)))
+	if obstacle := f.LinkingObstacle(); obstacle != "" {
+		return refuse("bounded linking variables (Assumption 2)", obstacle)
 	}
 	for _, r := range linking.Rows(f) {
 		if !r.Integral {
 			return refuse("integer coefficients on the leader's variables in the follower's rows (Assumption 3)",
-				fmt.Sprintf("those of row %s are not multiples of a common unit", f.Problem.Rows[r.Index].Name))
+				fmt.Sprintf("those of row %q are not multiples of a common unit", f.Problem.Rows[r.Index].Name))
 		}
 	}
 	return nil

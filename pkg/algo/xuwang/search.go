@@ -175,13 +175,13 @@ func (s *search) askFollower(n node, point []float64, z float64) (reply solve.Re
 	accepted := s.form.FollowerAccepts(point, reply.FollowerCost)
 	s.traceReply(n, reply, accepted)
 	if accepted {
-		better, err := s.run.Offer(point)
+		better, err := s.run.Try(point)
 		if err != nil || better && (!math.IsInf(z, -1) || s.rays == leaderUnbounded) {
 			return reply, better, err
 		}
 	}
-	// With coupling rows the reply may be of no use to the leader. Offer checks that.
-	_, err = s.run.Offer(reply.Point)
+	// With coupling rows the reply may be of no use to the leader. Try checks that.
+	_, err = s.run.Try(reply.Point)
 	return reply, false, err
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/linking"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -50,17 +49,17 @@ func (a Algorithm) Accepts(f *solve.Form) error {
 	definition := milp.SparseRow(f.Cost, 0, 0)
 	definition.Append(cost, -1)
 	p.Rows = append(p.Rows, definition)
-	j, escapes := linking.Unbounded(p, f.Linking)
+	j, escapes := unboundedColumn(p, f.Linking)
 	if !escapes {
 		return nil
 	}
-	_, costEscapes := linking.Unbounded(p, []int{cost})
-	_, patternEscapes := linking.Unbounded(p, followerColumns(f, true))
+	_, costEscapes := unboundedColumn(p, []int{cost})
+	_, patternEscapes := unboundedColumn(p, followerColumns(f, true))
 	if !costEscapes && !patternEscapes {
 		return nil
 	}
 	refusal := &solve.UnsupportedError{Algorithm: a.Name(), Assumption: "bounded linking variables",
-		Culprit: fmt.Sprintf("neither its bounds, the rows nor the leader's objective limit %s (give it finite bounds)", f.Name(j))}
+		Culprit: fmt.Sprintf("neither its bounds, the rows nor the leader's objective limit %q (give it finite bounds)", f.Name(j))}
 	if other := f.DefaultAlgorithm(); other != a.Name() {
 		refusal.Instead = other
 	}

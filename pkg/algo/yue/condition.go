@@ -109,6 +109,10 @@ func (m *master) rowMargin(row *linking.Row, margin float64) float64 {
 // With integer linking variables the first children are those where a row rules out the completion just
 // found. They leave the block undecided, and together with the last they lose no point, so epsilon plays no part.
 func (m *master) implication(b *block, completion []float64) (children []decision) {
+	if _, integer := m.run.Form.IntegerFollower(); !integer {
+		// There is one pattern, and the master's own point completes it.
+		return []decision{func(r *relaxation) { r.placeInside(b, m.run.Form.FollowerCost) }}
+	}
 	rows, reply := b.direct, b.reply
 	if m.lattice {
 		rows, reply = m.rows, completion

@@ -36,10 +36,7 @@ type master struct {
 func newMaster(run *solve.Run, tighten bool, sample func([]float64) error) *master {
 	f := run.Form
 	m := &master{run: run, rows: linking.Rows(f), followerCost: f.FollowerCostRow(math.Inf(1)), sample: sample}
-	if !slices.ContainsFunc(m.rows, func(r linking.Row) bool { return !r.Integral }) {
-		_, escapes := linking.Unbounded(f.HighPoint(), f.Linking)
-		m.lattice = !escapes
-	}
+	m.lattice = !slices.ContainsFunc(m.rows, func(r linking.Row) bool { return !r.Integral }) && f.LinkingObstacle() == ""
 	if tighten {
 		m.tightening = newTightening(f)
 	}

@@ -28,6 +28,7 @@ type search struct {
 	epsilon   float64
 	master    *master
 	follower  *solve.Follower
+	ties      *solve.Ties
 	iteration int
 }
 
@@ -37,7 +38,12 @@ func newSearch(a Algorithm, run *solve.Run) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{run: run, form: run.Form, epsilon: cmp.Or(a.Epsilon, DefaultEpsilon), follower: follower}
+	ties, err := solve.NewTies(run.Form, run.Engine)
+	if err != nil {
+		follower.Close()
+		return nil, err
+	}
+	s := &search{run: run, form: run.Form, epsilon: cmp.Or(a.Epsilon, DefaultEpsilon), follower: follower, ties: ties}
 	s.master = newMaster(run, !a.NoTightening, s.sample)
 	return s, nil
 }
@@ -45,6 +51,7 @@ func newSearch(a Algorithm, run *solve.Run) (*search, error) {
 func (s *search) close() {
 	s.master.close()
 	s.follower.Close()
+	s.ties.Close()
 }
 
 func (s *search) solve() (solve.Verdict, error) {
@@ -143,19 +150,14 @@ func (s *search) subproblems(point []float64, masterUnbounded bool) ([]float64, 
 		return nil, err
 	}
 	if s.form.CostAt(point) < s.run.Cutoff() && s.form.FollowerAccepts(point, p6.FollowerCost) {
-		_, err = s.run.Offer(point) // optimal for the follower within tolerance, which P7 does not allow
+		_, err = s.run.Try(point) // optimal for the follower within tolerance, which P7 does not allow
 	}
 	return reply, err
 }
 
 // solveP7 offers the leader's best among the follower's optima, and returns it, or else P6's reply.
 func (s *search) solveP7(p6 solve.Reply) ([]float64, error) {
-	p := s.form.HighPoint()
-	for _, j := range s.form.LeaderCols {
-		p.Lower[j], p.Upper[j] = p6.Point[j], p6.Point[j]
-	}
-	p.Rows = append(p.Rows, s.form.FollowerCostRow(p6.FollowerCost))
-	p7, err := milp.Solve(s.run.Context(), s.run.Engine, p, milp.Limits{})
+	p7, err := s.ties.Best(s.run.Context(), p6.Point)
 	switch {
 	case err != nil:
 		return nil, err
@@ -165,9 +167,9 @@ func (s *search) solveP7(p6 solve.Reply) ([]float64, error) {
 		s.traceStep("step 5: subproblem P7", math.NaN(), nil, "P7 is infeasible: every optimum of the follower breaks a row of the leader.")
 		return p6.Point, nil
 	}
-	point := s.form.Rounded(p7.X)
-	s.traceStep("step 5: subproblem P7", p7.Objective, point, "The leader's best among the follower's optima.")
-	_, err = s.run.Offer(point)
+	point := s.form.Rounded(p7.Point)
+	s.traceStep("step 5: subproblem P7", p7.Cost, point, "The leader's best among the follower's optima.")
+	_, err = s.run.Try(point)
 	return point, err
 }
 
@@ -202,7 +204,7 @@ func (s *search) offerBestTie(reply solve.Reply) error {
 	if best.Status == milp.Unbounded {
 		return errUnbounded
 	}
-	_, err = s.run.Offer(best.Point)
+	_, err = s.run.Try(best.Point)
 	return err
 }
 

@@ -1,4 +1,4 @@
-package linking
+package yue
 
 import (
 	"context"
@@ -8,11 +8,11 @@ import (
 	"stackelberg.example/bilevel/pkg/milp/engines"
 )
 
-// Unbounded returns one of the columns that neither its bounds nor the rows of p hold within
+// unboundedColumn returns one of the columns that neither its bounds nor the rows of p hold within
 // a finite range. A column for which the engine cannot settle that is returned too.
 //
-// It serves the checks of assumptions, which come before a solve has an engine and a context.
-func Unbounded(p *milp.Problem, cols []int) (col int, found bool) {
+// It serves the check of assumptions, which comes before a solve has an engine and a context.
+func unboundedColumn(p *milp.Problem, cols []int) (col int, found bool) {
 	var open []int
 	for _, j := range cols {
 		if math.IsInf(p.Lower[j], 0) || math.IsInf(p.Upper[j], 0) {
