@@ -26,7 +26,6 @@ type MILP struct {
 	lp      CostLP
 	search  *Search
 	worker  *Worker
-	rows    []float64 // per row, the spacing of its activity, or 0
 
 	cost          []float64 // that step and noise were derived from
 	step, noise   float64
@@ -47,32 +46,7 @@ type CostLP interface {
 func NewMILP(p *milp.Problem, lp CostLP) *MILP {
 	m := &MILP{problem: p, lp: lp, search: NewSearch(p)}
 	m.worker = m.search.AddWorker(lp, (*milpClient)(m))
-	for _, r := range p.Rows {
-		m.rows = append(m.rows, Spacing(r, p.Integer))
-	}
 	return m
-}
-
-// Spacing is the distance between the values that a row's sum can take, or 0 if there is none.
-func Spacing(r milp.Row, integer []bool) float64 {
-	for k, j := range r.Index {
-		if !integer[j] && r.Value[k] != 0 {
-			return 0
-		}
-	}
-	if factor, ok := numeric.IntegerScale(r.Value); ok {
-		return 1 / factor
-	}
-	return 0
-}
-
-// RoundInwards narrows a row's bounds to multiples of its spacing.
-func RoundInwards(lower, upper, spacing float64) (float64, float64) {
-	if spacing == 0 {
-		return lower, upper
-	}
-	slack := func(v float64) float64 { return min(numeric.Feasibility/2/spacing+1e-12*math.Abs(v/spacing), 0.01) }
-	return max(lower, spacing*math.Ceil(lower/spacing-slack(lower))), min(upper, spacing*math.Floor(upper/spacing+slack(upper)))
 }
 
 // Solve implements [milp.Model.Solve].
@@ -155,15 +129,7 @@ func (m *milpClient) Start(w *Worker) error {
 	return nil
 }
 
-func (m *milpClient) Prepare(w *Worker) error {
-	if w.Depth == 0 && w.Round == 0 {
-		for i, spacing := range m.rows {
-			lower, upper := RoundInwards(w.Lower[w.n+i], w.Upper[w.n+i], spacing)
-			w.Tighten(Change{w.n + i, lower, upper})
-		}
-	}
-	return nil
-}
+func (m *milpClient) Prepare(*Worker) error { return nil }
 
 func (m *milpClient) Decide(w *Worker) error {
 	if math.IsInf(w.Value, -1) {

@@ -53,21 +53,16 @@ func (w *Worker) Basis() []milp.BasisStatus {
 	return w.basis
 }
 
-// Row returns a row of the LP, which may be a cut, with the bounds that the LP has for it.
-func (w *Worker) Row(i int) milp.Row {
+// row returns a row of the LP, which may be a cut.
+func (w *Worker) row(i int) *milp.Row {
 	if base := len(w.problem.Rows); i >= base {
-		return *w.cuts[i-base]
+		return w.cuts[i-base]
 	}
-	r := w.problem.Rows[i]
-	r.Lower, r.Upper = w.lpLower[w.n+i], w.lpUpper[w.n+i]
-	return r
+	return &w.problem.Rows[i]
 }
 
 // RowCount is the number of rows in the LP, cuts included.
 func (w *Worker) RowCount() int { return len(w.problem.Rows) + len(w.cuts) }
-
-// TableauRow is [milp.Model.TableauRow] for the node's LP. Call it before adding cuts or branching.
-func (w *Worker) TableauRow(form milp.Row, dst []float64) error { return w.lp.TableauRow(form, dst) }
 
 // AddCut adds an inequality that is valid in the node's subtree. It is dropped once it is slack.
 func (w *Worker) AddCut(cut *milp.Row) {

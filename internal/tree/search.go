@@ -49,6 +49,7 @@ type Search struct {
 
 	problem *milp.Problem
 	watched []int
+	spacing []float64 // per row: see Spacing
 	workers []*Worker
 	history history
 	lasting []*milp.Row // the cuts that the root was branched on with
@@ -70,6 +71,9 @@ type Search struct {
 func NewSearch(p *milp.Problem, watched ...int) *Search {
 	s := &Search{Memory: defaultMemory, problem: p, watched: watched, history: make(history, len(p.Cost)+len(p.Rows)+1)}
 	s.wake.L = &s.mu
+	for _, r := range p.Rows {
+		s.spacing = append(s.spacing, Spacing(r, p.Integer))
+	}
 	return s
 }
 
@@ -190,3 +194,6 @@ func (s *Search) fail(err error) {
 	s.stopped.Store(true)
 	s.wake.Broadcast()
 }
+
+// Problem is the program being searched.
+func (s *Search) Problem() *milp.Problem { return s.problem }

@@ -81,6 +81,7 @@ type scratch struct {
 	paths      []*path
 	candidates []Candidate
 	saved      box
+	cone Cone
 	cutRow     [1]milp.Row
 }
 
@@ -259,10 +260,13 @@ func (w *Worker) process(plunging bool) error {
 	w.ID = int(w.search.ids.Add(1))
 	if n.fork == nil {
 		w.reset()
-	} else if !plunging {
-		w.activate(n.fork)
+		w.roundRows()
+	} else {
+		if !plunging {
+			w.activate(n.fork)
+		}
+		w.trail = w.trail[:0]
 	}
-	w.trail = w.trail[:0]
 	for _, c := range n.decision {
 		w.tighten(c)
 	}
