@@ -81,7 +81,7 @@ type scratch struct {
 	paths      []*path
 	candidates []Candidate
 	saved      box
-	cone Cone
+	cone       Cone
 	cutRow     [1]milp.Row
 }
 

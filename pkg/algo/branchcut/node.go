@@ -44,7 +44,9 @@ func (n *Node) Context() context.Context { return n.run.Context() }
 func (n *Node) Point() []float64 { return n.worker.X[:len(n.run.Form.Cost)] }
 
 // Bounds returns a column's bounds at this node.
-func (n *Node) Bounds(col int) (lower, upper float64) { return n.worker.Lower[col], n.worker.Upper[col] }
+func (n *Node) Bounds(col int) (lower, upper float64) {
+	return n.worker.Lower[col], n.worker.Upper[col]
+}
 
 // Depth is 0 at the root.
 func (n *Node) Depth() int { return n.worker.Depth }
