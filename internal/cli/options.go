@@ -11,7 +11,7 @@ import (
 
 // optionFlags declares the flags that set the options of a solve.
 func optionFlags(flags *flag.FlagSet, opts *bilevel.Options) {
-	flags.StringVar(&opts.Algorithm, "algorithm", "auto", "`NAME`: "+strings.Join(bilevel.Algorithms(), ", "))
+	flags.StringVar(&opts.Algorithm, "algorithm", "auto", "run `NAME`: "+strings.Join(bilevel.Algorithms(), ", "))
 	flags.BoolVar(&opts.Pessimistic, "pessimistic", false, "give the leader the worst of the follower's optimal replies")
 	limitFlags(flags, opts)
 	flags.Int64Var(&opts.NodeLimit, "node-limit", 0, "stop after `N` nodes, or iterations where there is no tree")

@@ -25,8 +25,8 @@ func traceLine(p *model.Problem, e solve.Event) string {
 	}
 	add(e.Iteration > 0, "iteration %d", e.Iteration)
 	add(e.Node > 0, "node %d", e.Node)
-	add(e.Parent > 0, "parent %d", e.Parent)
-	add(e.Label != "", "%s", e.Label)
+	add(e.Parent > 0 && e.Kind == solve.NodeEvent, "parent %d", e.Parent)
+	add(e.Label != "" && e.Label != string(e.Kind), "%s", e.Label)
 	add(e.Fate != "", "%s", e.Fate)
 	add(e.Text != "", "%s", e.Text)
 	add(!math.IsNaN(e.Value), "value %s", brief(e.Value))
@@ -39,7 +39,7 @@ func traceLine(p *model.Problem, e solve.Event) string {
 		figures = append(figures, name+"="+brief(e.Data[name]))
 	}
 	add(figures != nil, "%s", abridged(figures, ", "))
-	return fmt.Sprintf("%-10s %s", e.Kind, printable(strings.Join(parts, " | ")))
+	return fmt.Sprintf("%-10s %s", e.Kind, printable(strings.TrimPrefix(strings.Join(parts, " | "), string(e.Kind)+" ")))
 }
 
 // pointText lists a point, leaving out the zeros of a long one.

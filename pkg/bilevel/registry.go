@@ -1,6 +1,7 @@
 package bilevel
 
 import (
+	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/algo/enumerate"
 	"stackelberg.example/bilevel/pkg/algo/moorebard"
 	"stackelberg.example/bilevel/pkg/algo/rahmani"
@@ -13,6 +14,7 @@ import (
 // configured returns every algorithm that has a name, each with the switches that are its own.
 func (o Options) configured() []solve.Algorithm {
 	return []solve.Algorithm{
+		branchcut.Algorithm{Without: o.Without},
 		moorebard.Algorithm{Variant: o.Variant},
 		saharidis.Algorithm{AsPublished: o.AsPublished, Slaves: o.Slaves},
 		rahmani.Algorithm{AsPublished: o.AsPublished, NoCuts: o.NoCuts},
