@@ -3,6 +3,7 @@ package display
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -12,7 +13,9 @@ import (
 
 const (
 	mostTerms = 10
-	mostNames = 5
+	mostNames = 4
+	// mostLetters is about what fits on a line of a notebook beside the row's name.
+	mostLetters = 76
 )
 
 // notation is a way to write mathematics: LaTeX or plain text.
@@ -70,9 +73,10 @@ func latexNames(vars []model.Variable) func(string) string {
 	return subscripted
 }
 
-func subscripted(name string) string {
-	stem := strings.TrimRight(name, "0123456789")
-	index := name[len(stem):]
+// splitIndex cuts names such as x12, x_u, flow_3 and open[2,3] into stem and index.
+func splitIndex(name string) (stem, index string) {
+	stem = strings.TrimRight(name, "0123456789")
+	index = name[len(stem):]
 	if open := strings.IndexByte(name, '['); open > 0 && strings.HasSuffix(name, "]") {
 		stem, index = name[:open], name[open+1:len(name)-1]
 	} else if first, rest, found := strings.Cut(name, "_"); found && len(first) == 1 {
@@ -81,6 +85,14 @@ func subscripted(name string) string {
 		stem = strings.TrimSuffix(stem, "_")
 	}
 	if stem == "" || index == "" {
+		return name, ""
+	}
+	return stem, index
+}
+
+func subscripted(name string) string {
+	stem, index := splitIndex(name)
+	if index == "" {
 		return latexWord(name)
 	}
 	return latexWord(stem) + "_{" + escapeLaTeX(index) + "}"
@@ -148,7 +160,15 @@ func (w writer) between(lower float64, middle string, upper float64) string {
 }
 
 func (w writer) sum(terms []model.Term, constant float64) string {
-	parts := abridge(len(terms), mostTerms, w.moreTerms, func(k int) string {
+	fitting, letters := 0, 0
+	for ; fitting < min(len(terms), mostTerms); fitting++ {
+		t := terms[fitting]
+		stem, index := splitIndex(w.problem.Vars[t.Var].Name)
+		if letters += len(stem) + len(index) + len(exactNumber(math.Abs(t.Coef))) + 2; letters > mostLetters {
+			break
+		}
+	}
+	parts := abridge(len(terms), max(fitting, 3), w.moreTerms, func(k int) string {
 		t := terms[k]
 		name := w.name(w.problem.Vars[t.Var].Name)
 		if math.Abs(t.Coef) == 1 {
@@ -175,6 +195,23 @@ func sign(v float64) string {
 
 func (w writer) list(vars []model.Variable) string {
 	return strings.Join(abridge(len(vars), mostNames, w.moreNames, func(j int) string { return w.name(vars[j].Name) }), ", ")
+}
+
+// families names variables briefly, as under a "min": by their stems if there are more than three.
+func (w writer) families(vars []model.Variable) string {
+	if len(vars) <= 3 {
+		return w.list(vars)
+	}
+	var stems []model.Variable
+	for _, v := range vars {
+		if stem, _ := splitIndex(v.Name); len(stems) <= mostNames && !slices.Contains(stems, model.Variable{Name: stem}) {
+			stems = append(stems, model.Variable{Name: stem})
+		}
+	}
+	if len(stems) > mostNames {
+		return w.list(stems[:2]) + ", " + w.moreNames
+	}
+	return w.list(stems)
 }
 
 // domain describes variables that share their bounds and integrality.

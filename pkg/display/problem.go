@@ -26,8 +26,8 @@ func Problem(p *model.Problem) {
 
 // statement is one level's part of a problem, written out.
 type statement struct {
-	sense, vars, objective string
-	conditions             []condition
+	player, sense, vars, objective string
+	conditions                     []condition
 }
 
 // condition is a row or a domain. The zero value stands for those left out.
@@ -64,7 +64,7 @@ func (w writer) statement(level model.Level) statement {
 		return condition{text: w.domain(groups[k])}
 	})...)
 	o := w.problem.Objective(level)
-	return statement{o.Sense.String(), w.list(vars), w.sum(o.Terms, o.Constant), conditions}
+	return statement{level.String(), o.Sense.String(), w.families(vars), w.sum(o.Terms, o.Constant), conditions}
 }
 
 // followers returns the statements of the followers. The zero value stands for those left out.
@@ -77,22 +77,27 @@ func (w writer) followers() []statement {
 func problemMarkdown(p *model.Problem) string {
 	w := latex.on(p)
 	leader := w.statement(model.Leader)
+	reply := `\text{the follower replies optimally}`
+	if len(p.Followers) > 1 {
+		reply = `\text{each follower replies optimally}`
+	}
+	leader.conditions = append(leader.conditions, condition{text: reply})
+	blocks := []string{leader.latex()}
 	for _, f := range w.followers() {
-		var c condition
-		if f.sense != "" {
-			c.text = fmt.Sprintf(`%s\ \text{chosen by}\ \left\{ %s \right.`, f.vars, f.latex())
-		}
-		leader.conditions = append(leader.conditions, c)
+		blocks = append(blocks, f.latex())
 	}
 	title := ""
 	if name := strings.TrimSpace(printable(p.Name)); name != "" {
 		title = "**" + escapeMarkdown(name) + "**: "
 	}
-	return fmt.Sprintf("%s%s\n\n$$\n%s\n$$", title, sizes(p), leader.latex())
+	return fmt.Sprintf("%s%s\n\n$$\n\\begin{array}{lcl}\n%s\n\\end{array}\n$$", title, sizes(p), strings.Join(blocks, ` \\[1ex]`+"\n"))
 }
 
 func (s statement) latex() string {
-	lines := []string{fmt.Sprintf(`\displaystyle\%s_{%s} & %s`, s.sense, s.vars, s.objective)}
+	if s.player == "" {
+		return `\quad\vdots`
+	}
+	lines := []string{fmt.Sprintf(`\textbf{%s} & \displaystyle\%s_{%s} & %s`, s.player, s.sense, s.vars, s.objective)}
 	for k, c := range s.conditions {
 		line := "& " + c.text
 		if c.text == "" {
@@ -104,27 +109,26 @@ func (s statement) latex() string {
 		if k == 0 {
 			line = `\text{s.t.} ` + line
 		}
-		lines = append(lines, line)
+		lines = append(lines, "& "+line)
 	}
-	return `\begin{array}{cl}` + "\n" + strings.Join(lines, ` \\`+"\n") + "\n" + `\end{array}`
+	return strings.Join(lines, ` \\`+"\n")
 }
 
 func problemText(p *model.Problem) string {
 	w := plainText.on(p)
 	lines := []string{strings.TrimPrefix(printable(p.Name)+": "+sizes(p), ": ")}
-	lines = append(lines, w.statement(model.Leader).text("leader")...)
+	lines = append(lines, w.statement(model.Leader).text()...)
 	for _, f := range w.followers() {
-		if f.sense == "" {
-			lines = append(lines, "…")
-			continue
-		}
-		lines = append(lines, f.text("follower")...)
+		lines = append(lines, f.text()...)
 	}
 	return strings.Join(lines, "\n")
 }
 
-func (s statement) text(player string) []string {
-	lines := []string{fmt.Sprintf("%s: %s %s", player, s.sense, s.objective)}
+func (s statement) text() []string {
+	if s.player == "" {
+		return []string{"…"}
+	}
+	lines := []string{fmt.Sprintf("%s: %s %s", s.player, s.sense, s.objective)}
 	for _, c := range s.conditions {
 		switch {
 		case c.text == "":

@@ -117,7 +117,8 @@ func (g *Problem) Window() Box {
 	seen := Nowhere().With(landmarks(corners)...)
 	// The follower's own region explains the reaction set, unless it would dwarf the rest.
 	wider := seen.With(landmarks(g.FollowerRegion(everywhere()))...)
-	if !(wider.XMax-wider.XMin > 3*(seen.XMax-seen.XMin) || wider.YMax-wider.YMin > 3*(seen.YMax-seen.YMin)) || seen == Nowhere() {
+	fits := func(all, part float64) bool { return all <= 8*part || part <= 0 }
+	if fits(wider.XMax-wider.XMin, seen.XMax-seen.XMin) && fits(wider.YMax-wider.YMin, seen.YMax-seen.YMin) {
 		seen = wider
 	}
 	if seen == Nowhere() {
