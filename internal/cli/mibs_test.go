@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"encoding/json"
 	"math"
 	"os"
@@ -110,16 +109,17 @@ func TestPAO(t *testing.T) {
 		t.Skip("skipped: it needs BILEVEL_PAO_PYTHON to name a Python with PAO, as make test does, and no -short")
 	}
 	t.Setenv("PATH", installAsMibS(t, os.Symlink)+string(os.PathListSeparator)+os.Getenv("PATH"))
-	var complaints bytes.Buffer
 	cmd := exec.Command(python, bilevel.Must(filepath.Abs("testdata/drive_pao.py")))
-	cmd.Dir, cmd.Stderr = t.TempDir(), &complaints
-	out, err := cmd.Output()
+	cmd.Dir = t.TempDir()
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v:\n%s", err, out)
+	}
 	var got map[string]struct {
 		Optimal bool
 		Values  map[string]float64
 	}
-	if err != nil || json.Unmarshal(out, &got) != nil {
-		t.Fatalf("%v:\n%s%s", err, out, &complaints)
+	if err := json.Unmarshal(bilevel.Must(os.ReadFile(filepath.Join(cmd.Dir, "answers.json"))), &got); err != nil {
+		t.Fatal(err)
 	}
 	for name, want := range map[string]map[string]float64{
 		"moore-bard": {"cost": -22, "x": 2, "y": 2},

@@ -20,7 +20,7 @@ import (
 
 const mooreBard = "dataset:moore-bard-1990-ex1"
 
-// hardInstance is a file on which the plain branch and bound of rahmani runs for years.
+// hardInstance is a file that no algorithm finishes in the time that a test gives it.
 func hardInstance(t *testing.T) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "hard.blp")

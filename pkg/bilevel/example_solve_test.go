@@ -35,10 +35,10 @@ func ExampleSolve_asPublished() {
 	p := bilevel.Must(datasets.Load("saharidis-counterexample"))
 	for _, asPublished := range []bool{false, true} {
 		result := bilevel.Must(bilevel.Solve(context.Background(), p, bilevel.Options{Algorithm: "saharidis", AsPublished: asPublished}))
-		fmt.Println(result.Status, result.Objective)
+		fmt.Printf("%s %.2f\n", result.Status, result.Objective)
 	}
 	// Output:
-	// optimal 15
+	// optimal 15.00
 	// feasible 24.75
 }
 

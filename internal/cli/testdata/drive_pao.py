@@ -1,7 +1,8 @@
-"""Solves models through Pyomo PAO's MibS interface, and prints what PAO read back as JSON."""
+"""Solves models through Pyomo PAO's MibS interface, and writes what PAO read back to answers.json."""
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 
 import pao
 import pao.pyomo
@@ -31,6 +32,7 @@ def mixed() -> pe.ConcreteModel:
     m.u = pe.Var(within=pe.Integers, bounds=(0, 9))
     m.v = pe.Var(bounds=(0, 10))
     m.cost = pe.Objective(expr=m.b - m.u - m.v)
+    m.cap = pe.Constraint(expr=m.a <= 4)  # PAO drops the bounds of integers in a level that has both kinds
     m.floor = pe.Constraint(expr=8 * m.b >= m.a)
     m.follower = pao.pyomo.SubModel(fixed=[m.a, m.b])
     m.follower.profit = pe.Objective(expr=4 * m.u + m.v, sense=pe.maximize)
@@ -53,4 +55,4 @@ MODELS: dict[str, Callable[[], pe.ConcreteModel]] = {
     "mixed": mixed,
 }
 
-print(json.dumps({name: solve(build) for name, build in MODELS.items()}))
+Path("answers.json").write_text(json.dumps({name: solve(build) for name, build in MODELS.items()}))
