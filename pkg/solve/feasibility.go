@@ -133,3 +133,10 @@ func (f *Form) FollowerAccepts(point []float64, optimalCost float64) bool {
 	}
 	return cost <= optimalCost+slack
 }
+
+// AsBadForLeader reports whether the reply in a point costs the leader no less than that in another, within tolerance.
+func (f *Form) AsBadForLeader(point, other []float64) bool {
+	own, slack := f.sumWithSlack(f.Cost, f.FollowerCols, point)
+	cost, _ := f.sumWithSlack(f.Cost, f.FollowerCols, other)
+	return cost <= own+slack
+}

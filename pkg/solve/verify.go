@@ -62,8 +62,7 @@ func (r *Run) pessimisticObjection(point []float64) (string, error) {
 	if worst.Status == milp.Unbounded {
 		return "the optimal replies are arbitrarily bad for the leader", nil
 	}
-	own, slack := f.sumWithSlack(f.Cost, f.FollowerCols, point)
-	if highest, _ := f.sumWithSlack(f.Cost, f.FollowerCols, worst.Point); highest > own+slack {
+	if !f.AsBadForLeader(point, worst.Point) {
 		return fmt.Sprintf("another optimal reply gives the leader only %.12g", f.Problem.Leader.Value(worst.Point)), nil
 	}
 	return "", nil

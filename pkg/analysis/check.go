@@ -1,0 +1,164 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/milp/engines"
+	"stackelberg.example/bilevel/pkg/model"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// Report is the verdict on a point. It says nothing on whether the leader could do better.
+type Report struct {
+	Problem *model.Problem
+	Options Options
+	// Point is the one checked. Unless Options.Exact is set, values within tolerance of an integer were rounded.
+	Point []float64
+	// Feasible says that nothing is violated and no follower can do better. In a pessimistic check the reply
+	// must also be the leader's worst, and no optimal reply may break a row of the leader.
+	Feasible   bool
+	Violations []solve.Violation
+	// Followers has an entry for each follower with variables.
+	Followers []FollowerReport
+	// Objective is the leader's value at Point. TrueObjective is its value once the followers
+	// reply optimally to the same decision, or NaN if that decision is not allowed.
+	Objective, TrueObjective float64
+	Reaction                 *Reaction
+	// Engines names those that solved the followers' problems.
+	Engines []string
+}
+
+// FollowerReport compares one follower's part of a point with its optimum.
+type FollowerReport struct {
+	Level model.Level
+	// Status is that of its problem at the leader's decision: Optimal, Infeasible or Unbounded.
+	Status solve.Status
+	// Objective is its value at the point. Optimum is the best it can reach, or NaN if there is none.
+	Objective, Optimum float64
+	// BetterReply is the point with this follower's optimal reply in it, if that is better, and otherwise nil.
+	BetterReply []float64
+}
+
+// Check judges a point given by variable name. A missing or unknown name is a [*solve.OptionError].
+func Check(ctx context.Context, p *model.Problem, values map[string]float64, opts Options) (*Report, error) {
+	f, engine, err := opts.open(p)
+	if err != nil {
+		return nil, err
+	}
+	given, whole, err := f.Point(values)
+	if err != nil {
+		return nil, &solve.OptionError{Option: "solution", Reason: err.Error()}
+	}
+	if !whole {
+		return nil, &solve.OptionError{Option: "solution", Reason: "it has no values for the follower's variables; to learn those, ask for the reaction to it"}
+	}
+	point := f.Rounded(given)
+	r := &Report{Problem: p, Options: opts, Point: point, Violations: f.Violations(point)}
+	if opts.Exact {
+		r.Point, r.Violations = given, exactViolations(p, given)
+	}
+	asked := withSecondOpinion(engine, opts.Engine)
+	replies, err := askFollowers(ctx, f, point, asked...)
+	if err != nil {
+		return nil, err
+	}
+	for _, engine := range asked {
+		r.Engines = append(r.Engines, engine.Name())
+	}
+	r.Engines = slices.Compact(r.Engines)
+	if r.Reaction, err = react(ctx, f, engine, point, replies); err != nil {
+		return nil, err
+	}
+	r.Objective, r.TrueObjective = p.Leader.Value(r.Point), r.Reaction.Value(opts.Pessimistic)
+	r.Feasible = len(r.Violations) == 0 && r.Reaction.Status == solve.Optimal
+	for _, reply := range replies {
+		follower := r.judge(reply, point)
+		r.Followers, r.Feasible = append(r.Followers, follower), r.Feasible && follower.BetterReply == nil
+	}
+	if r.Feasible && opts.Pessimistic {
+		r.Feasible = !math.IsNaN(r.TrueObjective) && f.AsBadForLeader(point, r.Reaction.Worst.Point)
+	}
+	return r, nil
+}
+
+func withSecondOpinion(engine milp.Engine, name string) []milp.Engine {
+	if name == "" || name == "auto" {
+		if other, err := engines.Open("highs"); err == nil {
+			return []milp.Engine{engine, other}
+		}
+	}
+	return []milp.Engine{engine}
+}
+
+func (r *Report) judge(reply followerReply, point []float64) FollowerReport {
+	f := reply.form
+	level := r.Problem.Vars[f.FollowerCols[0]].Level
+	objective := r.Problem.Objective(level)
+	report := FollowerReport{Level: level, Status: solve.Status(reply.Status.String()), Objective: objective.Value(r.Point), Optimum: math.NaN()}
+	if reply.Status != milp.Optimal {
+		return report
+	}
+	optimal, rounded := slices.Clone(r.Point), f.Rounded(reply.Point)
+	for _, j := range f.FollowerCols {
+		optimal[j] = rounded[j]
+	}
+	report.Optimum = objective.Value(optimal)
+	if !f.FollowerAccepts(point, reply.FollowerCost) || r.Options.Exact && exactlyBetter(r.Problem, level, optimal, r.Point) {
+		report.BetterReply = optimal
+	}
+	return report
+}
+
+// String gives the verdict and then its reasons, one to a line.
+func (r *Report) String() string {
+	verdict := "The point is bilevel feasible"
+	if !r.Feasible {
+		verdict = "The point is not bilevel feasible"
+	}
+	if r.Options.Pessimistic {
+		verdict += " for a pessimistic leader"
+	}
+	if r.Options.Exact {
+		verdict += " (rows, bounds and integrality in exact arithmetic)"
+	}
+	lines := []string{verdict + "."}
+	for _, v := range r.Violations {
+		lines = append(lines, "T"+strings.TrimPrefix(v.String(), "t")+".")
+	}
+	for _, follower := range r.Followers {
+		lines = append(lines, r.describe(follower))
+	}
+	if atRisk := r.Reaction.RowsAtRisk; len(atRisk) > 0 && (r.Options.Pessimistic || math.IsNaN(r.TrueObjective)) {
+		lines = append(lines, fmt.Sprintf("An optimal reply breaks the leader's %s.", named("row", atRisk)))
+	}
+	return strings.Join(append(lines, r.describeLeader()), "\n")
+}
+
+func (r *Report) describe(f FollowerReport) string {
+	switch {
+	case f.Status != solve.Optimal:
+		return fmt.Sprintf("The problem of the %v is %s at this decision.", f.Level, f.Status)
+	case f.BetterReply != nil:
+		return fmt.Sprintf("The %v gets %.12g, but would get %.12g with %s.", f.Level, f.Objective, f.Optimum,
+			assignments(r.Problem, f.BetterReply, func(level model.Level) bool { return level == f.Level }))
+	}
+	return fmt.Sprintf("The %v gets %.10g, and its optimum is %.10g.", f.Level, f.Objective, f.Optimum)
+}
+
+func (r *Report) describeLeader() string {
+	claimed, actual := fmt.Sprintf("%.10g", r.Objective), fmt.Sprintf("%.10g", r.TrueObjective)
+	switch {
+	case math.IsNaN(r.TrueObjective):
+		return fmt.Sprintf("The leader's value at the point is %s, but its decision is not allowed.", claimed)
+	case claimed == actual:
+		return fmt.Sprintf("The leader gets %s.", claimed)
+	case r.Feasible:
+		return fmt.Sprintf("The leader gets %s; another optimal reply gives it %s.", claimed, actual)
+	}
+	return fmt.Sprintf("The leader's value at the point is %s, but its true value is %s.", claimed, actual)
+}
