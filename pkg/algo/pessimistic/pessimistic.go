@@ -1,0 +1,49 @@
+package pessimistic
+
+import (
+	"errors"
+	"fmt"
+
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// Algorithm is the pessimistic branch and bound. It needs [solve.Options.Pessimistic].
+type Algorithm struct{}
+
+// errUnbounded ends the search at a decision that leaves the leader's other variables without a finite optimum.
+var errUnbounded = errors.New("unbounded")
+
+// Name implements [solve.Algorithm].
+func (Algorithm) Name() string { return "pessimistic" }
+
+// Accepts refuses every optimistic solve.
+func (a Algorithm) Accepts(f *solve.Form) error {
+	return &solve.UnsupportedError{Algorithm: a.Name(), Assumption: "ties to go against the leader",
+		Culprit: "the solve is optimistic", Instead: f.DefaultAlgorithm()}
+}
+
+// AcceptsPessimistic wants integer linking variables.
+func (Algorithm) AcceptsPessimistic(f *solve.Form) error {
+	if j, found := f.ContinuousLinking(); found {
+		return &solve.UnsupportedError{Algorithm: "a pessimistic solve", Assumption: "integer linking variables",
+			Culprit: fmt.Sprintf("%q is continuous, so the optimum may not be attained", f.Name(j))}
+	}
+	return nil
+}
+
+// Search implements [solve.Algorithm].
+func (Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
+	if ray, err := run.Form.FollowerRay(run.Context(), run.Engine); ray != nil || err != nil {
+		return solve.Exhausted, err
+	}
+	s := &search{run: run, form: run.Form, evaluated: map[string]bool{}}
+	defer s.close()
+	err := s.open()
+	if err == nil {
+		err = s.explore()
+	}
+	if errors.Is(err, errUnbounded) {
+		return solve.NoFiniteOptimum, nil
+	}
+	return solve.Exhausted, err
+}
