@@ -1,0 +1,223 @@
+package engines_test
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/milp/highs"
+	"stackelberg.example/bilevel/pkg/milp/native"
+)
+
+var rounds = flag.Uint64("conformance", 1, "multiplies the number of programs in the conformance suite")
+
+// bareEngines have no failover behind them.
+func bareEngines(t *testing.T) []milp.Engine {
+	engine, err := highs.New()
+	if err != nil {
+		t.Logf("checking certificates only: %v", err)
+		return []milp.Engine{native.New()}
+	}
+	return []milp.Engine{native.New(), engine}
+}
+
+func load(t testing.TB, engine milp.Engine, p *milp.Problem) milp.Model {
+	t.Helper()
+	m, err := engine.Load(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+// session puts one program through all engines, and through a series of changes.
+type session struct {
+	*source
+	p        *milp.Problem
+	integral bool
+	tally    map[string]int
+}
+
+func conform(t *testing.T, programs uint64, changes int, integral bool) {
+	engines, tally := bareEngines(t), map[string]int{}
+	for seed := range testproblems.Count(programs * *rounds) {
+		s := session{integral: integral, tally: tally}
+		s.source, s.p = newProgram(seed, integral)
+		var models []milp.Model
+		for _, engine := range engines {
+			models = append(models, load(t, engine, s.p))
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+		for step := range changes + 1 {
+			if err := s.compare(ctx, engines, models); err != nil {
+				t.Errorf("seed %d, step %d: %v", seed, step, err)
+				break
+			}
+			s.change(s.p, models)
+		}
+		cancel()
+		for _, m := range models {
+			m.Close()
+			m.Close()
+		}
+	}
+	t.Log(tally)
+	solves := tally["optimal"] + tally["infeasible"] + tally["unbounded"]
+	if min(tally["optimal"], tally["infeasible"], tally["unbounded"]) < solves/50 {
+		t.Error("one of the outcomes is too rare to be tested")
+	}
+	for _, engine := range engines {
+		if doubts := tally[engine.Name()+" in doubt"]; doubts > solves/500 {
+			t.Errorf("%s was in doubt %d times", engine.Name(), doubts)
+		}
+	}
+}
+
+func (s *session) compare(ctx context.Context, engines []milp.Engine, models []milp.Model) error {
+	var answers []milp.Solution
+	form, limits := s.row(), s.limits()
+	for k, m := range models {
+		answer, err := s.examine(ctx, m, form, limits)
+		if errors.Is(err, milp.ErrDoubtful) {
+			s.tally[engines[k].Name()+" in doubt"]++
+			continue
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", engines[k].Name(), err)
+		}
+		answers = append(answers, answer)
+	}
+	if len(answers) == 0 {
+		return nil
+	}
+	first, last := answers[0], answers[len(answers)-1]
+	if s.tally[first.Status.String()]++; first.Status != last.Status || !near(first.Bound, last.Bound) {
+		return fmt.Errorf("native is %v at %v, but highs is %v at %v", first.Status, first.Bound, last.Status, last.Bound)
+	}
+	return nil
+}
+
+// limits draws limits whose cutoff is still to be moved to the optimum.
+func (s *session) limits() milp.Limits {
+	_, unit := numeric.Extremes(s.p.Cost)
+	limits := milp.Limits{HasCutoff: s.Chance(0.6), Cutoff: max(unit, 1) * (s.Whole(-2, 2) + 0.01), Recheck: s.Chance(0.3)}
+	if s.integral {
+		limits.Nodes, limits.FirstPoint = max(s.Int(-3, 3), 0), s.Chance(0.3)
+	} else {
+		limits.Iterations = max(s.Int(-3, 3), 0)
+	}
+	return limits
+}
+
+func (s *session) examine(ctx context.Context, m milp.Model, form milp.Row, limits milp.Limits) (milp.Solution, error) {
+	solve := m.SolveLP
+	if s.integral {
+		solve = m.Solve
+	}
+	stale := m.Basis(nil)
+	full, err := solve(ctx, milp.Limits{})
+	if err != nil {
+		return full, err
+	}
+	if err := checkSolution(s.p, full, s.integral); err != nil {
+		return full, err
+	}
+	if !s.integral && full.Status == milp.Optimal {
+		if err := s.examineBasis(ctx, m, full, form, stale); err != nil {
+			return full, err
+		}
+	}
+	if !math.IsInf(full.Bound, 0) {
+		limits.Cutoff += full.Bound
+	}
+	m.SetBasis(stale)
+	limited, err := solve(ctx, limits)
+	if err == nil {
+		err = checkLimited(s.p, limited, full, limits, s.integral)
+	}
+	if err != nil {
+		return full, fmt.Errorf("with %+v: %w", limits, err)
+	}
+	return full, nil
+}
+
+func (s *session) examineBasis(ctx context.Context, m milp.Model, full milp.Solution, form milp.Row, other []milp.BasisStatus) error {
+	if err := checkBasis(s.p, m, full.X, form); err != nil {
+		return err
+	}
+	optimal := m.Basis(nil)
+	scrambled := slices.Clone(optimal) // often singular
+	slices.Reverse(scrambled)
+	for k, basis := range [][]milp.BasisStatus{other, scrambled, optimal[1:], optimal} {
+		m.SetBasis(basis)
+		again, err := m.SolveLP(ctx, milp.Limits{})
+		if err != nil {
+			return err
+		}
+		if !near(again.Bound, full.Bound) || k == 3 && again.Iterations > 0 {
+			return fmt.Errorf("from basis %d it took %d iterations to %v, not to %v", k, again.Iterations, again.Bound, full.Bound)
+		}
+	}
+	return nil
+}
+
+func TestConformanceOfLPs(t *testing.T)   { conform(t, 1200, 4, false) }
+func TestConformanceOfMILPs(t *testing.T) { conform(t, 1000, 2, true) }
+
+func TestEmptyPrograms(t *testing.T) {
+	for _, engine := range bareEngines(t) {
+		for want, p := range map[milp.Status]*milp.Problem{
+			milp.Optimal:    {Rows: []milp.Row{{Lower: -1, Upper: 1}}},
+			milp.Infeasible: {Rows: []milp.Row{{Lower: 1, Upper: 2}}},
+			milp.Unbounded:  {Cost: []float64{-1}, Lower: []float64{0}, Upper: []float64{inf}, Integer: []bool{true}},
+		} {
+			if s, err := milp.Solve(t.Context(), engine, p, milp.Limits{}); err != nil || s.Status != want {
+				t.Errorf("%s: got %v, %v; want %v", engine.Name(), s.Status, err, want)
+			}
+		}
+	}
+}
+
+// marketSplit is a MILP that no engine finishes.
+func marketSplit() *milp.Problem {
+	r, p := seeded.New(1), &milp.Problem{}
+	for range 60 {
+		p.AddColumn(0, 0, 1, true)
+	}
+	for range 7 {
+		row := milp.SparseRow(r.Wholes(60, 1, 99), 1500, 1500)
+		row.Append(p.AddColumn(1, 0, inf, false), 1)
+		p.Rows = append(p.Rows, row)
+	}
+	return p
+}
+
+func TestCancellationKeepsTheBestSoFar(t *testing.T) {
+	cause := errors.New("enough")
+	for _, engine := range bareEngines(t) {
+		p := marketSplit()
+		m := load(t, engine, p)
+		ctx, cancel := context.WithCancelCause(t.Context())
+		time.AfterFunc(200*time.Millisecond, func() { cancel(cause) })
+		s, err := m.Solve(ctx, milp.Limits{})
+		if !errors.Is(err, cause) || s.Status != milp.Stopped || s.Bound > 1e-6 || s.X != nil && checkPoint(p, s.X, true) != nil {
+			t.Errorf("%s: got %+v, %v", engine.Name(), s, err)
+		}
+		if _, err := m.SolveLP(ctx, milp.Limits{}); !errors.Is(err, cause) {
+			t.Errorf("%s: an ended context gave %v", engine.Name(), err)
+		}
+		if s, err := m.SolveLP(t.Context(), milp.Limits{}); err != nil || checkSolution(p, s, false) != nil {
+			t.Errorf("%s is unusable after a cancellation: %v", engine.Name(), err)
+		}
+		m.Close()
+	}
+}
