@@ -23,6 +23,9 @@ type command struct {
 // An error gives exit status 1, or 2 if [exitStatus] blames the input.
 type action func(ctx context.Context, c *console, args []string) error
 
+// internalCommands are those that the command starts itself. The help leaves them out.
+func internalCommands() []command { return []command{workerCommand(), taskCommand()} }
+
 // commands lists the subcommands in the order of the help.
 func commands() []command {
 	return []command{
@@ -31,6 +34,8 @@ func commands() []command {
 		convertCommand(),
 		datasetsCommand(),
 		generateCommand(),
+		benchCommand(),
+		benchmarkCommand(),
 		newCommand(),
 		doctorCommand(),
 		versionCommand(),

@@ -96,6 +96,11 @@ func dispatch(ctx context.Context, c *console, args []string) error {
 }
 
 func findCommand(name string) (command, error) {
+	for _, cmd := range internalCommands() {
+		if cmd.name == name {
+			return cmd, nil
+		}
+	}
 	var names []string
 	for _, cmd := range commands() {
 		if cmd.name == name {

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"stackelberg.example/bilevel/internal/atomicfile"
 )
 
 // formatVersion is in the first column of every row. Adding a column does not
@@ -37,8 +39,8 @@ func Load(path string) (Results, error) {
 	return rows, nil
 }
 
-// Save writes a results file.
-func (rs Results) Save(path string) error { return os.WriteFile(path, rs.CSV(), 0o666) }
+// Save writes a results file, whole or not at all.
+func (rs Results) Save(path string) error { return atomicfile.WriteFile(path, rs.CSV()) }
 
 // CSV is the text of a results file. Text that a spreadsheet would run
 // as a formula gets a leading apostrophe, which [Parse] takes off again.

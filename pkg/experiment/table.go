@@ -64,7 +64,6 @@ func (t Table) Markdown() string {
 
 // LaTeX is the table as a tabular that needs no package, inside a table environment if it has a caption.
 func (t Table) LaTeX() string {
-	escape := func(text string) string { return latexEscaper.Replace(oneLine(text)) }
 	var b strings.Builder
 	b.WriteString(`\begin{tabular}{`)
 	for j := range t.Header {
@@ -75,7 +74,7 @@ func (t Table) LaTeX() string {
 		}
 	}
 	b.WriteString("}\n\\hline\n")
-	for i, line := range t.padded(escape) {
+	for i, line := range t.padded(EscapeLaTeX) {
 		b.WriteString(strings.Join(line, " & ") + " \\\\\n")
 		if i == 0 {
 			b.WriteString("\\hline\n")
@@ -85,8 +84,11 @@ func (t Table) LaTeX() string {
 	if t.Caption == "" {
 		return b.String()
 	}
-	return "\\begin{table}\n\\centering\n\\caption{" + escape(t.Caption) + "}\n" + b.String() + "\\end{table}\n"
+	return "\\begin{table}\n\\centering\n\\caption{" + EscapeLaTeX(t.Caption) + "}\n" + b.String() + "\\end{table}\n"
 }
+
+// EscapeLaTeX makes text safe to put in a LaTeX table, caption or legend.
+func EscapeLaTeX(text string) string { return latexEscaper.Replace(oneLine(text)) }
 
 // CSV is the table without its caption. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 func (t Table) CSV() string {
