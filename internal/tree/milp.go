@@ -44,7 +44,7 @@ type CostLP interface {
 
 // NewMILP prepares to solve a problem on an LP that holds it.
 func NewMILP(p *milp.Problem, lp CostLP) *MILP {
-	m := &MILP{problem: p, lp: lp, search: NewSearch(p)}
+	m := &MILP{problem: p, lp: lp, best: []float64{}, search: NewSearch(p)}
 	m.worker = m.search.AddWorker(lp, (*milpClient)(m))
 	return m
 }

@@ -79,7 +79,7 @@ func NewSearch(p *milp.Problem, watched ...int) *Search {
 
 // AddWorker adds a worker with an LP of its own, which holds the problem.
 func (s *Search) AddWorker(lp LP, client Client) *Worker {
-	w := &Worker{search: s, lp: lp, client: client, Reliability: defaultReliability}
+	w := &Worker{search: s, lp: lp, client: client, Reliability: defaultReliability, point: []float64{}}
 	w.index(s.problem, s.watched)
 	s.workers = append(s.workers, w)
 	return w

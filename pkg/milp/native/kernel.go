@@ -65,8 +65,10 @@ func (k *kernel) copyFrom(other *kernel) {
 func (s *simplex) dropKernelRow(p int) {
 	last := len(s.basic) - 1
 	copy(s.row(p), s.row(last))
-	s.basic[p] = s.basic[last]
-	s.position[s.basic[p]], s.basic = p, s.basic[:last]
+	if p != last {
+		s.basic[p], s.position[s.basic[last]] = s.basic[last], p
+	}
+	s.basic = s.basic[:last]
 }
 
 func (s *simplex) dropKernelColumn(t int) {
@@ -74,8 +76,10 @@ func (s *simplex) dropKernelColumn(t int) {
 	for p := range s.basic {
 		s.inverse[p*s.stride+t] = s.inverse[p*s.stride+last]
 	}
-	s.tight[t] = s.tight[last]
-	s.position[s.n+s.tight[t]], s.tight = t, s.tight[:last]
+	if t != last {
+		s.tight[t], s.position[s.n+s.tight[last]] = s.tight[last], t
+	}
+	s.tight = s.tight[:last]
 }
 
 func (s *simplex) indexKernel() {
@@ -138,13 +142,12 @@ func (s *simplex) factorize(ctx context.Context) error {
 	}
 	for p := len(rows) - 1; p >= 0; p-- {
 		if s.basic[p] < 0 {
-			s.status[s.n+rows[p]], s.basic[p] = milp.Basic, 0
+			s.status[s.n+rows[p]] = milp.Basic
 			s.dropKernelRow(p)
 		}
 	}
 	for t := len(cols) - 1; t >= 0; t-- {
 		if s.tight[t] < 0 {
-			s.tight[t] = 0
 			s.dropKernelColumn(t)
 		}
 	}
