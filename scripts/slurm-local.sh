@@ -59,7 +59,7 @@ print(*(s.getsockname()[1] for s in held))')
 		SchedulerParameters=batch_sched_delay=0,sched_interval=1
 		SlurmdParameters=config_overrides
 		ReturnToService=2
-		NodeName=node NodeHostname=$host NodeAddr=$address CPUs=2 RealMemory=4096
+		NodeName=node NodeHostname=$host NodeAddr=$address CPUs=2 RealMemory=16384
 		PartitionName=local Nodes=node Default=YES State=UP
 	EOF
 }

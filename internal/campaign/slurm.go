@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -38,17 +39,34 @@ type Slurm struct {
 // jobName marks the campaign's jobs, so that the queue itself says whether any is left.
 func (f Folder) jobName() string { return "bilevel-" + shortHash(string(f)) }
 
-// Queued counts the campaign's tasks that wait or run on Slurm. It asks only if the campaign was ever submitted.
-func (f Folder) Queued(ctx context.Context) (int, error) {
-	if _, err := os.Stat(f.path(slurmDir)); errors.Is(err, os.ErrNotExist) {
-		return 0, nil
+// Queue counts a campaign's tasks on Slurm by their state, with Slurm's reason for it.
+type Queue map[string]int
+
+// String gives the counts, such as "7 pending (Priority), 2 running".
+func (q Queue) String() string {
+	var parts []string
+	for _, state := range slices.Sorted(maps.Keys(q)) {
+		parts = append(parts, fmt.Sprintf("%d %s", q[state], state))
 	}
-	ids, err := askSlurm(ctx, string(f), "squeue", "--noheader", "--all", "--array", "--format=%i", "--name="+f.jobName(),
+	return strings.Join(parts, ", ")
+}
+
+// Queued returns the campaign's tasks that have not ended. It asks Slurm only if the campaign was ever submitted.
+func (f Folder) Queued(ctx context.Context) (Queue, error) {
+	if _, err := os.Stat(f.path(slurmDir)); errors.Is(err, os.ErrNotExist) {
+		return nil, nil
+	}
+	lines, err := askSlurm(ctx, "squeue", "--noheader", "--all", "--array", "--format=%T (%r)", "--name="+f.jobName(),
 		"--states=PENDING,CONFIGURING,RUNNING,SUSPENDED,COMPLETING")
 	if errors.Is(err, exec.ErrNotFound) {
-		return 0, nil // the folder was copied to a machine without Slurm
+		return nil, nil // the folder was copied to a machine without Slurm
 	}
-	return len(strings.Fields(ids)), err
+	queue := Queue{}
+	for line := range strings.Lines(lines) {
+		state, reason, _ := strings.Cut(strings.TrimSpace(line), " ")
+		queue[strings.TrimSuffix(strings.ToLower(state)+" "+reason, " (None)")]++
+	}
+	return queue, err
 }
 
 // Submit queues the runs as one job array, and returns its id and its number of tasks.
@@ -74,13 +92,23 @@ func (s Slurm) Submit(ctx context.Context, runs []Run) (job string, tasks int, e
 		}
 		tasks++
 	}
-	if err := atomicfile.WriteFile(filepath.Join(dir, "job.sh"), []byte(s.script(dir, tasks, batch, runs[0]))); err != nil {
+	script := filepath.Join(dir, "job.sh")
+	if err := atomicfile.WriteFile(script, []byte(s.script(dir, tasks, batch, runs[0]))); err != nil {
 		return "", 0, err
 	}
 	// The name comes last, since it must not be overridden.
-	answer, err := askSlurm(ctx, dir, "sbatch", slices.Concat(s.Sbatch, []string{"--parsable", "--job-name=" + s.Folder.jobName(), "job.sh"})...)
+	answer, err := askSlurm(ctx, "sbatch", slices.Concat([]string{"--output=" + logPattern(dir)}, s.Sbatch,
+		[]string{"--parsable", "--job-name=" + s.Folder.jobName(), script})...)
 	job, _, _ = strings.Cut(strings.TrimSpace(answer), ";")
 	return job, tasks, err
+}
+
+// logPattern names each task's log. Slurm expands % anywhere in the path, and has no way to keep a backslash.
+func logPattern(dir string) string {
+	if strings.Contains(dir, `\`) {
+		return os.DevNull
+	}
+	return strings.ReplaceAll(dir, "%", "%%") + "/%a.log"
 }
 
 // script holds users' text only in single quotes, and none in its #SBATCH lines.
@@ -95,7 +123,6 @@ func (s Slurm) script(dir string, tasks, batch int, run Run) string {
 #SBATCH --cpus-per-task=%d
 #SBATCH --mem=%dM
 #SBATCH --time=%d
-#SBATCH --output=%%a.log
 exec %s %s/"$SLURM_ARRAY_TASK_ID".json
 `, tasks-1, max(1, s.Threads), (run.MemoryLimit+supervisorMemory)>>20,
 		int(Allowance(run.TimeLimit).Minutes()*float64(batch))+2, strings.Join(command, " "), shellQuote(dir))
@@ -103,8 +130,8 @@ exec %s %s/"$SLURM_ARRAY_TASK_ID".json
 
 func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
-func askSlurm(ctx context.Context, dir, tool string, args ...string) (string, error) {
-	out, err := process.Command{Path: tool, Args: args, Dir: dir}.Run(ctx)
+func askSlurm(ctx context.Context, tool string, args ...string) (string, error) {
+	out, err := process.Command{Path: tool, Args: args}.Run(ctx)
 	if err == nil && out.Code != 0 {
 		err = fmt.Errorf("%s failed (%s): %s", tool, out.State, strings.TrimSpace(string(out.Stderr)))
 	}

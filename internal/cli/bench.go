@@ -203,8 +203,8 @@ func (s benchSession) resume() (campaign.State, error) {
 func (s benchSession) runHere(ctx context.Context, worker campaign.Worker) error {
 	if queued, err := s.folder.Queued(ctx); err != nil {
 		return err
-	} else if queued > 0 {
-		return inputErrorf("%d tasks of this campaign are still on Slurm; --merge reports what is finished", queued)
+	} else if len(queued) > 0 {
+		return inputErrorf("tasks of this campaign are still on Slurm (%v); --merge reports what is finished", queued)
 	}
 	state, err := s.resume()
 	if err != nil {

@@ -38,8 +38,8 @@ func (s benchSession) runOnSlurm(ctx context.Context, slurm campaign.Slurm) erro
 		if err != nil {
 			return err
 		}
-		if queued > 0 {
-			s.c.notef("%d tasks are still on Slurm, so nothing was submitted.\n", queued)
+		if len(queued) > 0 {
+			s.c.notef("Nothing was submitted, since tasks are still on Slurm: %v.\n", queued)
 			return s.report()
 		}
 		state, err := s.resume()
@@ -53,7 +53,7 @@ func (s benchSession) runOnSlurm(ctx context.Context, slurm campaign.Slurm) erro
 			fruitless++
 		}
 		if missing = len(state.Missing); fruitless == mostFruitlessSubmissions {
-			return fmt.Errorf("Slurm's tasks keep ending with %d runs missing; their logs are under %s", missing, filepath.Join(s.out, "slurm"))
+			return fmt.Errorf("the tasks keep ending with %d runs missing; their logs are under %s", missing, filepath.Join(s.out, "slurm"))
 		}
 		job, tasks, err := slurm.Submit(ctx, state.Missing)
 		if err != nil {
@@ -67,21 +67,21 @@ func (s benchSession) runOnSlurm(ctx context.Context, slurm campaign.Slurm) erro
 	}
 }
 
-// queue counts the campaign's tasks on Slurm. With --wait it returns only when there is none.
-func (s benchSession) queue(ctx context.Context) (int, error) {
-	told := 0
+// queue returns the campaign's tasks on Slurm. With --wait it returns only when there is none.
+func (s benchSession) queue(ctx context.Context) (campaign.Queue, error) {
+	told := ""
 	for pause := 500 * time.Millisecond; ; pause = min(pause+pause/4, longestQueuePause) {
 		queued, err := s.folder.Queued(ctx)
-		if err != nil || queued == 0 || !s.wait {
+		if err != nil || len(queued) == 0 || !s.wait {
 			return queued, err
 		}
-		if queued != told {
-			s.c.notef("Tasks waiting or running: %d\n", queued)
-			told = queued
+		if queued.String() != told {
+			told = queued.String()
+			s.c.notef("Tasks: %s\n", told)
 		}
 		select {
 		case <-ctx.Done():
-			return 0, fmt.Errorf("stopped waiting; the tasks go on, and the same command picks them up: %w", context.Cause(ctx))
+			return nil, fmt.Errorf("stopped waiting; the tasks go on, and the same command picks them up: %w", context.Cause(ctx))
 		case <-time.After(pause):
 		}
 	}

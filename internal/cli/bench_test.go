@@ -3,12 +3,14 @@ package cli
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"stackelberg.example/bilevel/internal/shared"
 	"stackelberg.example/bilevel/pkg/experiment"
@@ -29,7 +31,9 @@ func inFolder(t *testing.T, name string) {
 func expectRun(t *testing.T, args []string, status int, phrases ...string) string {
 	t.Helper()
 	var said bytes.Buffer
-	got := run(t.Context(), &console{out: &said, err: &said}, args)
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute) // a job that never starts must not hang the tests
+	defer cancel()
+	got := run(ctx, &console{out: &said, err: &said}, args)
 	missing := slices.DeleteFunc(phrases, func(phrase string) bool { return strings.Contains(said.String(), phrase) })
 	if got != status || len(missing) > 0 {
 		t.Fatalf("%q: exit status %d, want %d; missing %q in\n%s", args, got, status, missing, &said)
@@ -184,7 +188,7 @@ func TestBenchOnSlurm(t *testing.T) {
 	said := expectRun(t, append(command, "--sbatch=--hold"), exitOK, "Submitted 6 of 6 runs", "in 3 tasks")
 	_, job, _ := strings.Cut(said, "as job ")
 	job, _, _ = strings.Cut(job, ",")
-	expectRun(t, command, exitOK, "3 tasks are still on Slurm", "0 of 6 runs")
+	expectRun(t, command, exitOK, "still on Slurm: 3 pending (JobHeldUser)", "0 of 6 runs")
 	expectRun(t, command[:7], exitBadInput, "still on Slurm")
 
 	// One task is lost, so its two runs alone must be submitted again.
