@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"stackelberg.example/bilevel/internal/lattice"
 	"stackelberg.example/bilevel/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -90,7 +91,7 @@ func (m *model) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, e
 	if m.search == nil {
 		m.search = tree.NewMILP(m.problem, &m.lp)
 	}
-	return m.search.Solve(ctx, limits)
+	return lattice.Solve(ctx, engine{}, m.problem, limits, m.search.Solve)
 }
 
 func (m *model) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solution, error) {
