@@ -82,7 +82,7 @@ func TestImportFromGitURL(t *testing.T) {
 	// A module cache of its own keeps this v0.1.0 out of the user's, which serves the dependencies.
 	downloads := filepath.Join(strings.TrimSpace(p.run("go", "env", "GOMODCACHE")), "cache", "download")
 	p = p.with("GOMODCACHE="+t.TempDir(), "GOFLAGS=-modcacherw -buildvcs=false", "GOPROXY="+(&url.URL{Scheme: "file", Path: downloads}).String(),
-		"GOPRIVATE=stackelberg.example", "GONOPROXY=stackelberg.example", "GOSUMDB=off", "GIT_ALLOW_PROTOCOL=file")
+		"GOPRIVATE=stackelberg.example", "GONOPROXY=stackelberg.example", "GOSUMDB=off", "GIT_ALLOW_PROTOCOL=file:https")
 	p.run("go", "mod", "edit", "-require="+checkout.Module+"@v0.1.0", "-replace="+checkout.Module+"="+checkout.Module+".git@v0.1.0")
 	solvesWithAndWithoutHiGHS(t, p)
 }
