@@ -30,6 +30,10 @@ func internalCommands() []command { return []command{workerCommand(), taskComman
 func commands() []command {
 	return []command{
 		solveCommand(),
+		checkCommand(),
+		reactCommand(),
+		sweepCommand(),
+		explainCommand(),
 		infoCommand(),
 		convertCommand(),
 		datasetsCommand(),

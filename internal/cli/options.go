@@ -12,8 +12,7 @@ import (
 // optionFlags declares the flags that set the options of a solve.
 func optionFlags(flags *flag.FlagSet, opts *bilevel.Options) {
 	flags.StringVar(&opts.Algorithm, "algorithm", "auto", "run `NAME`: "+strings.Join(bilevel.Algorithms(), ", "))
-	flags.BoolVar(&opts.Pessimistic, "pessimistic", false, "give the leader the worst of the follower's optimal replies")
-	limitFlags(flags, opts)
+	commonFlags(flags, opts)
 	flags.Int64Var(&opts.NodeLimit, "node-limit", 0, "stop after `N` nodes, or iterations where there is no tree")
 	flags.Float64Var(&opts.Gap, "gap", 0, "stop at the relative gap `G`, such as 0.01")
 	flags.IntVar(&opts.Threads, "threads", 1, "use up to `N` threads; one is deterministic")
@@ -37,8 +36,9 @@ func optionFlags(flags *flag.FlagSet, opts *bilevel.Options) {
 	listFlag(flags, &opts.Without, "without", "branch-and-cut: switch off the techniques `NAME,...`")
 }
 
-// limitFlags declares the flags of every command that solves subproblems.
-func limitFlags(flags *flag.FlagSet, opts *bilevel.Options) {
+// commonFlags declares the flags of every command that solves subproblems.
+func commonFlags(flags *flag.FlagSet, opts *bilevel.Options) {
+	flags.BoolVar(&opts.Pessimistic, "pessimistic", false, "give the leader the worst of the follower's optimal replies")
 	durationFlag(flags, &opts.TimeLimit, "time-limit", "stop after this wall `TIME`, such as 30s or 5m")
 	flags.StringVar(&opts.Engine, "engine", "auto", "solve subproblems with `NAME`: auto, highs or native")
 }

@@ -50,11 +50,9 @@ func (s *solveFlags) run(ctx context.Context, c *console, args []string) error {
 		return err
 	}
 	if s.start != "" {
-		point, err := bilevel.ReadSolution(s.start, p)
-		if err != nil {
+		if s.options.Start, _, err = readPoint(c, s.start, p, everyVariable); err != nil {
 			return err
 		}
-		s.options.Start = byName(p, point)
 	}
 	progress := progressLine{console: c}
 	if s.trace {
@@ -115,10 +113,6 @@ func checkFolderOf(flagName, path string) error {
 	return nil
 }
 
-func byName(p *model.Problem, point []float64) map[string]float64 {
-	return (&bilevel.Result{Problem: p, Point: point}).Values()
-}
-
 func printResult(c *console, r *bilevel.Result) {
 	rows := [][]string{{"status", string(r.Status)}}
 	add := func(present bool, name, value string) {
@@ -141,22 +135,5 @@ func printResult(c *console, r *bilevel.Result) {
 	if r.Point != nil {
 		c.printf("\n")
 		printPoint(c, r.Problem, r.Point)
-	}
-}
-
-// printPoint lists a point by level. It leaves out the zeros of a long one.
-func printPoint(c *console, p *model.Problem, point []float64) {
-	const longPoint = 20
-	var rows [][]string
-	for level := model.Leader; int(level) <= len(p.Followers); level++ {
-		for j, v := range p.Vars {
-			if v.Level == level && (point[j] != 0 || len(point) <= longPoint) {
-				rows = append(rows, []string{level.String(), v.Name, number(point[j])})
-			}
-		}
-	}
-	c.printTable("", rows)
-	if zeros := len(point) - len(rows); zeros > 0 {
-		c.printf("(%s at 0)\n", counted(zeros, "variable"))
 	}
 }

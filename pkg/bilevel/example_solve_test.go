@@ -52,3 +52,23 @@ func ExampleFits() {
 	// saharidis needs a continuous follower
 	// rahmani needs a binary leader
 }
+
+// The best point that ignores the follower's wishes is not bilevel feasible.
+func ExampleCheck() {
+	p := bilevel.Must(datasets.Load("moore-bard-1990-ex1"))
+	report := bilevel.Must(bilevel.Check(context.Background(), p, map[string]float64{"x": 2, "y": 4}, bilevel.CheckOptions{}))
+	fmt.Println(report.Feasible, report.Objective, report.TrueObjective)
+	// Output: false 42 22
+}
+
+func ExampleSweep() {
+	p := bilevel.Must(datasets.Load("moore-bard-1990-ex1"))
+	curve := bilevel.Must(bilevel.Sweep(context.Background(), p, bilevel.Parameter{Variable: "x", Values: []float64{0, 2, 3}}, bilevel.Options{}))
+	for _, step := range curve.Steps {
+		fmt.Println(step.Value, step.Result.Status, step.Result.Objective)
+	}
+	// Output:
+	// 0 infeasible NaN
+	// 2 optimal 22
+	// 3 optimal 13
+}

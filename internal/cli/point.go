@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/format/solution"
+	"stackelberg.example/bilevel/pkg/model"
+)
+
+// readPoint reads a solution file. It says on standard error which of the variables that matter were taken as 0.
+func readPoint(c *console, path string, p *model.Problem, matters func(model.Variable) bool) (map[string]float64, *solution.File, error) {
+	file, err := textfile.ReadFile(path, solution.Read)
+	if err != nil {
+		return nil, nil, err
+	}
+	point, err := file.Point(p)
+	if err != nil {
+		return nil, nil, textfile.Blame(path, err)
+	}
+	var omitted []string
+	for _, v := range p.Vars {
+		if _, given := file.Values[v.Name]; !given && matters(v) {
+			omitted = append(omitted, v.Name)
+		}
+	}
+	if omitted != nil {
+		c.notef("bilevel: %s leaves out %s, taken as 0\n", path, printable(abridged(omitted, ", ")))
+	}
+	return byName(p, point), file, nil
+}
+
+func everyVariable(model.Variable) bool { return true }
+
+// byName is nil for a nil point.
+func byName(p *model.Problem, point []float64) map[string]float64 {
+	return (&bilevel.Result{Problem: p, Point: point}).Values()
+}
+
+// assign adds "NAME=VALUE" to values. The name may hold "=" itself.
+func assign(values map[string]float64, text string) error {
+	at := strings.LastIndexByte(text, '=')
+	if at < 1 {
+		return inputErrorf("%q is not of the form NAME=VALUE", text)
+	}
+	name := strings.TrimSpace(text[:at])
+	if _, repeated := values[name]; repeated {
+		return inputErrorf("%q is given twice", name)
+	}
+	value, err := finiteNumber(text[at+1:])
+	values[name] = value
+	return err
+}
+
+func finiteNumber(text string) (float64, error) {
+	value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		return 0, inputErrorf("%q is not a finite number", text)
+	}
+	return value, nil
+}
+
+// printPoint lists a point by level. It leaves out the zeros of a long one.
+func printPoint(c *console, p *model.Problem, point []float64) {
+	const longPoint = 20
+	var rows [][]string
+	for level := model.Leader; int(level) <= len(p.Followers); level++ {
+		for j, v := range p.Vars {
+			if v.Level == level && (point[j] != 0 || len(point) <= longPoint) {
+				rows = append(rows, []string{level.String(), v.Name, number(point[j])})
+			}
+		}
+	}
+	c.printTable("", rows)
+	if zeros := len(point) - len(rows); zeros > 0 {
+		c.printf("(%s at 0)\n", counted(zeros, "variable"))
+	}
+}
+
+// printLines writes the library's prose, which may quote names from a file.
+func printLines(c *console, text fmt.Stringer) {
+	for line := range strings.SplitSeq(text.String(), "\n") {
+		c.printf("%s\n", printable(line))
+	}
+}
