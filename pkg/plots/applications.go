@@ -31,7 +31,7 @@ func (f *Figure) fits(what string, n int, positions ...[]int) bool {
 // Knapsack draws the items by weight and profit, with what became of each.
 func Knapsack(d knapsack.Data, s knapsack.Solution) *Figure {
 	f := chart("The follower packs a profit of "+brief(s.Profit), "weight", "profit")
-	f.x.whole, f.x.grounded, f.y.grounded = false, true, true
+	f.x.whole, f.extent = false, f.extent.With(xy(0, 0))
 	if !f.fits("item", len(d.Items), s.Removed, s.Packed) {
 		return f
 	}

@@ -107,8 +107,8 @@ func (p *painter) arrow(s style, from, to vg.Point, gap vg.Length) {
 }
 
 func (p *painter) marker(s style, at vg.Point) {
-	p.inked = append(p.inked, at)
 	outline := s.shape.outline(at, s.radius)
+	p.inked = append(p.inked, outline...)
 	switch {
 	case s.hollow:
 		p.canvas.FillPolygon(white, outline)
@@ -171,7 +171,7 @@ func (p *painter) label(words string, at point) {
 	least := math.MaxInt
 	for _, side := range []vg.Point{{X: 1, Y: 1}, {X: -1, Y: 1}, {X: 1, Y: -1}, {X: -1, Y: -1}, {X: 1}, {Y: 1}, {X: -1}, {Y: -1}} {
 		unit, _ := direction(vg.Point{}, side)
-		middle := centre.Add(unit.Scale(9)).Add(vg.Point{X: side.X * half.X, Y: side.Y * half.Y})
+		middle := centre.Add(unit.Scale(10)).Add(vg.Point{X: side.X * half.X, Y: side.Y * half.Y})
 		box := vg.Rectangle{Min: middle.Sub(half), Max: middle.Add(half)}
 		if clutter := p.clutter(box); clutter < least {
 			best, least = box, clutter
@@ -192,7 +192,7 @@ func (p *painter) clutter(box vg.Rectangle) int {
 		}
 	}
 	for _, at := range p.inked {
-		if overlap(box, vg.Rectangle{Min: at, Max: at}, 2) {
+		if overlap(box, vg.Rectangle{Min: at, Max: at}, 1) {
 			count++
 		}
 	}
