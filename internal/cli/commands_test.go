@@ -25,9 +25,8 @@ func TestHelp(t *testing.T) {
 
 func TestManualNamesEveryCommandAndFlag(t *testing.T) {
 	var manual string
-	for _, page := range []string{"command-line.md", "choosing-an-algorithm.md", "campaigns.md"} {
-		text, _ := os.ReadFile(filepath.Join(shared.Root(t), "docs", page)) // a missing page shows below
-		manual += string(text)
+	for _, page := range bilevel.Must(filepath.Glob(filepath.Join(shared.Root(t), "docs", "*.md"))) {
+		manual += string(bilevel.Must(os.ReadFile(page)))
 	}
 	for _, cmd := range commands() {
 		if !strings.Contains(overview(), "\n  "+cmd.name+" ") {
@@ -70,7 +69,7 @@ func TestConvertKeepsTheProblem(t *testing.T) {
 		t.Errorf("the aux file is:\n%s", aux)
 	}
 	invoke(t, "solve", filepath.Join(dir, "p.aux")).prints("objective 22")
-	invoke(t, "solve", filepath.Join(dir, "p.mps"), "--aux", tempFile(t, "friend.aux", strings.Replace(aux, "OS 1", "OS -1", 1))).prints("objective 42")
+	invoke(t, "solve", filepath.Join(dir, "p.mps"), "--aux", tempFile(t, "friend.aux", strings.Replace(aux, "LO -1", "LO 1", 1))).prints("objective 42")
 	invoke(t, "convert", mooreBard, filepath.Join(dir, "p.xlsx")).refuses("unknown kind of file")
 	invoke(t, "convert", mooreBard, filepath.Join(dir, "absent", "p.blp")).refuses("no folder")
 }
@@ -131,7 +130,7 @@ func TestNewKeepsWhatIsThere(t *testing.T) {
 }
 
 func TestNamesCannotSteerTheTerminal(t *testing.T) {
-	path := tempFile(t, "p.blp", strings.ReplaceAll(tiedReplies, " x", ` "\x1b[2Jx"`))
+	path := tempFile(t, "p.blp", regexp.MustCompile(`\bx\b`).ReplaceAllString(tiedReplies, `"\x1b[2Jx"`))
 	if r := invoke(t, "solve", path, "--trace").prints(`\x1b[2Jx`); strings.Contains(r.out+r.err, "\x1b") {
 		t.Errorf("an escape got through: %q", r.out+r.err)
 	}
