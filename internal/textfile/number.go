@@ -113,3 +113,8 @@ func FormatNumber(v float64) string {
 	}
 	return strconv.FormatFloat(v, 'f', -1, 64)
 }
+
+// IsNumberWord reports whether a word is "inf", "infinity" or "nan", and so cannot be a name.
+func IsNumberWord(text []byte) bool {
+	return bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || bytes.EqualFold(text, []byte("nan"))
+}

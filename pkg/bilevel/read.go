@@ -48,6 +48,9 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 		return nil, textfile.Blame(path, errors.New("it is a folder, not a file"))
 	}
 	stem, extension := splitFileName(path)
+	if inner, before := splitFileName(stem); before == ".txt" && strings.Trim(extension, ".0123456789") == "" {
+		stem, extension = inner, before // one of several aux files, as in model.txt.1
+	}
 	switch isAux := extension == ".aux" || extension == ".txt"; {
 	case options.Aux != "" && (isAux || extension == ".blp"):
 		return nil, textfile.Blame(path, errors.New("a separate aux file goes only with an .mps or .lp file"))

@@ -2,6 +2,8 @@ package bilevel_test
 
 import (
 	"encoding/csv"
+	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -11,6 +13,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/shared"
 	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/format"
 )
 
 // sharedTable reads a CSV file of ../shared/instances into one map per line, and gives its folder.
@@ -85,4 +88,45 @@ func TestSharedInstancesHaveTheirListedSizes(t *testing.T) {
 			}
 		}
 	}
+}
+
+func checkListedAnswer(t *testing.T, path string, options bilevel.ReadOptions, status, objective string) {
+	t.Helper()
+	p, err := bilevel.ReadWith(path, options)
+	if status == "ambiguous" || status == "invalid" {
+		if bad, ok := errors.AsType[*format.Error](err); !ok || bad.File == "" || bad.Line == 0 {
+			t.Errorf("%s is %s, but gave %v", path, status, err)
+		}
+		return
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := bilevel.Solve(t.Context(), p, bilevel.Options{})
+	if err != nil {
+		t.Fatalf("%s: %v", path, err)
+	}
+	// The lists give some values to only three decimals.
+	want, err := strconv.ParseFloat(objective, 64)
+	_, decimals, _ := strings.Cut(objective, ".")
+	tolerance := 1e-6
+	if len(decimals) >= 3 {
+		tolerance += math.Pow10(-len(decimals))
+	}
+	if string(got.Status) != status || err == nil && !(math.Abs(got.Objective-want) <= tolerance) {
+		t.Errorf("%s: %s %v, want %s %s", path, got.Status, got.Objective, status, objective)
+	}
+}
+
+func TestSharedFilesGiveTheirListedAnswers(t *testing.T) {
+	for _, folder := range []string{"formats", "continuous", "writers"} {
+		dir, lines := sharedTable(t, folder, "reference.csv")
+		for _, line := range lines {
+			for _, file := range []string{line["mps"] + line["model"], line["aux"]} {
+				checkListedAnswer(t, filepath.Join(dir, file), bilevel.ReadOptions{}, line["status"], line["objective"])
+			}
+		}
+	}
+	checkListedAnswer(t, shared.Path(t, "instances/writers/pulp3_mps.mps"), bilevel.ReadOptions{Sense: "max"}, "optimal", "20")
+	checkListedAnswer(t, shared.Path(t, "instances/writers/pulp4_mps.mps"), bilevel.ReadOptions{Sense: "min"}, "optimal", "-20")
 }

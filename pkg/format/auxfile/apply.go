@@ -1,13 +1,13 @@
 package auxfile
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
-	"strconv"
+	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
-	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -28,6 +28,11 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	rows := catalogue{"row", len(p.Rows), func(i int) string { return p.Rows[i].Name }}
 	// One file is all indices or all names. Where the names are numbers too, indices win, as in MibS.
 	indices := allIndices(f.columns) && allIndices(f.rows)
+	if !indices {
+		if err := cmp.Or(variables.checkNames(f.columns), rows.checkNames(f.rows)); err != nil {
+			return nil, err
+		}
+	}
 	ownColumns, err := variables.resolve(f.columns, indices)
 	if err != nil {
 		return nil, err
@@ -48,6 +53,9 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	for _, i := range ownRows {
 		p.Rows[i].Level = model.Follower
 	}
+	for _, j := range rangeSlacks(p, leaderColumns) {
+		p.Vars[j].Level = model.Follower
+	}
 	for k, j := range leaderColumns {
 		if p.Vars[j].Level != model.Leader {
 			return nil, textfile.Errorf(f.leaderColumns[k].line, "@OBJTERM is for the leader's variables, and %q is the follower's", p.Vars[j].Name)
@@ -61,11 +69,54 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	return p, nil
 }
 
+// rangeSlacks finds the leader's variables, other than those named, that Gurobi or CPLEX added
+// to write a ranged row of the follower as an equation: "Rg" and the row's name, in that row alone.
+// Left to the leader, such a variable would let it dictate the row's value.
+func rangeSlacks(p *model.Problem, except []int) []int {
+	slacks := map[model.Var]int{} // to the number of places that hold it
+	for _, r := range p.Rows {
+		if r.Level == model.Leader || r.Lower != r.Upper {
+			continue
+		}
+		for _, t := range r.Terms {
+			v := &p.Vars[t.Var]
+			if row, ok := strings.CutPrefix(v.Name, "Rg"); ok && row == r.Name && v.Level == model.Leader && !v.Integer && math.Abs(t.Coef) == 1 {
+				slacks[t.Var] = 0
+			}
+		}
+	}
+	if len(slacks) == 0 {
+		return nil
+	}
+	for _, j := range except {
+		delete(slacks, model.Var(j))
+	}
+	for _, r := range append(slices.Clip(p.Rows), model.Row{Terms: p.Leader.Terms}) {
+		for _, t := range r.Terms {
+			if _, ok := slacks[t.Var]; ok && t.Coef != 0 {
+				slacks[t.Var]++
+			}
+		}
+	}
+	var found []int
+	for v, places := range slacks {
+		if places == 1 {
+			found = append(found, int(v))
+		}
+	}
+	return found
+}
+
+func (r reference) couldBeIndex() bool {
+	if r.byName {
+		return false
+	}
+	_, err := textfile.Number([]byte(r.text))
+	return err == nil
+}
+
 func allIndices(list []reference) bool {
-	return !slices.ContainsFunc(list, func(r reference) bool {
-		_, err := textfile.Number([]byte(r.text))
-		return !r.byName && err != nil
-	})
+	return !slices.ContainsFunc(list, func(r reference) bool { return !r.byName && !r.couldBeIndex() })
 }
 
 // catalogue is a model's variables or its rows.
@@ -94,7 +145,7 @@ func (c catalogue) resolve(list []reference, indices bool) ([]int, error) {
 			}
 			var ok bool
 			if at, ok = byName[r.text]; !ok {
-				return nil, c.missing(list, r, byName)
+				return nil, c.missing(r, byName)
 			}
 		}
 		if listedAt[at] != 0 {
@@ -113,80 +164,21 @@ func (c catalogue) index() map[string]int {
 	return byName
 }
 
-func (c catalogue) missing(list []reference, r reference, byName map[string]int) error {
-	if _, err := strconv.Atoi(r.text); err == nil && !r.byName {
-		// An index among names: the fault is more likely the entry that is not a number.
-		for _, other := range list {
-			if _, known := byName[other.text]; !known && !allIndices([]reference{other}) {
-				return textfile.Errorf(other.line, "%q is neither an index nor the name of a %s", other.text, c.kind)
-			}
+// checkNames looks at the entries that cannot be indices, so that one slip in a list
+// of indices is blamed, and not the indices around it.
+func (c catalogue) checkNames(list []reference) error {
+	byName := c.index()
+	for _, r := range list {
+		if _, known := byName[r.text]; !known && !r.couldBeIndex() {
+			return c.missing(r, byName)
 		}
-		return textfile.Errorf(r.line, "the model has no %s named %q, and it cannot be an index, since other LC or LR values are not numbers", c.kind, r.text)
+	}
+	return nil
+}
+
+func (c catalogue) missing(r reference, byName map[string]int) error {
+	if r.couldBeIndex() {
+		return textfile.Errorf(r.line, "the model has no %s named %q, and it cannot be an index, since other LC or LR values are names", c.kind, r.text)
 	}
 	return textfile.Errorf(r.line, "the model has no %s %q%s", c.kind, r.text, textfile.Suggest(r.text, maps.Keys(byName)))
-}
-
-// expand turns the follower's problem into the interdiction game on it:
-//
-//	min -c.y   s.t.  costs.x <= budget,  x binary;   the follower also has  y_j + u_j x_j <= u_j.
-func (f *File) expand(p *model.Problem) error {
-	n := len(p.Vars)
-	if len(f.costs) != n {
-		return textfile.Errorf(f.lines["IC"], "there are %d IC lines for the model's %d columns", len(f.costs), n)
-	}
-	taken := map[string]bool{}
-	for _, v := range p.Vars {
-		taken[v.Name] = true
-	}
-	for _, r := range p.Rows {
-		taken[r.Name] = true
-	}
-	fresh := func(name string) string {
-		name = columns.Fresh(name, func(name string) bool { return taken[name] })
-		taken[name] = true
-		return name
-	}
-	budget := model.Row{Name: fresh("budget"), Lower: -model.Inf, Upper: f.budget}
-	switches := make([]model.Variable, n)
-	links := make([]model.Row, n)
-	for j, v := range p.Vars {
-		if columns.CheckCoefficient(v.Upper, 0) != nil {
-			return textfile.Errorf(f.lines["IC"], "interdiction needs a finite upper bound on every column, and that of %q is %v", v.Name, v.Upper)
-		}
-		x, y := model.Var(j), model.Var(n+j)
-		switches[j] = model.Variable{Name: fresh("interdict_" + v.Name), Integer: true, Upper: 1}
-		links[j] = model.Row{Name: fresh("link_" + v.Name), Lower: -model.Inf, Upper: v.Upper,
-			Terms: model.Combine([]model.Term{{Var: x, Coef: v.Upper}, {Var: y, Coef: 1}})}
-		budget.Terms = append(budget.Terms, model.Term{Var: x, Coef: f.costs[j]})
-	}
-	budget.Terms = model.Combine(budget.Terms)
-	for i := range p.Rows {
-		p.Rows[i].Terms = moved(p.Rows[i].Terms, n, 1)
-	}
-	against := -p.Leader.Sense.Sign()
-	p.Leader = model.Objective{Terms: moved(p.Leader.Terms, n, against), Constant: 0 + against*p.Leader.Constant}
-	p.Vars = append(switches, p.Vars...)
-	p.Rows = slices.Concat([]model.Row{budget}, p.Rows, links)
-	return nil
-}
-
-// moved copies terms with their variables shifted and their coefficients scaled.
-func moved(terms []model.Term, by int, factor float64) []model.Term {
-	terms = slices.Clone(terms)
-	for k, t := range terms {
-		terms[k] = model.Term{Var: t.Var + model.Var(by), Coef: factor * t.Coef}
-	}
-	return terms
-}
-
-// checkInterdiction makes sure that the indices are those of the expanded model.
-func (f *File) checkInterdiction(p *model.Problem) error {
-	n := len(p.Vars) / 2
-	if len(f.columns) != n || slices.ContainsFunc(p.Vars[:n], func(v model.Variable) bool { return v.Level != model.Leader }) {
-		return textfile.Errorf(f.lines["N"], "an interdiction file with %d columns must list LC %d to %d", n, n, 2*n-1)
-	}
-	if len(f.rows) != len(p.Rows)-1 || p.Rows[0].Level != model.Leader {
-		return textfile.Errorf(f.lines["M"], "an interdiction file for this model must list LR 1 to %d", len(p.Rows)-1)
-	}
-	return nil
 }

@@ -104,12 +104,18 @@ func (r *reader) value(key string) ([]byte, error) {
 	return r.word(), nil
 }
 
-func (r *reader) number(key string) (float64, error) {
-	word, err := r.value(key)
+// coefficient reads the number after a name in the list of variables.
+func (r *reader) coefficient(name string) (float64, error) {
+	line := r.lines.Number
+	word, err := r.value(name)
 	if err != nil {
 		return 0, err
 	}
-	return r.parse(key, word)
+	v, err := r.parse(name, word)
+	if err != nil && r.lines.Number != line {
+		return 0, textfile.Errorf(line, "%q has no coefficient; write 0 if it has none in the follower's objective", name)
+	}
+	return v, err
 }
 
 func (r *reader) parse(key string, word []byte) (float64, error) {
@@ -250,7 +256,7 @@ func (r *reader) list(key string) error {
 		name := string(r.word())
 		*list = append(*list, reference{name, r.lines.Number, true})
 		if key == "@VARSBEGIN" {
-			coef, err := r.number("variable " + name)
+			coef, err := r.coefficient(name)
 			if err != nil {
 				return err
 			}

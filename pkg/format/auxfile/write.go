@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,10 +95,14 @@ func describe(p *model.Problem, dialect Dialect) (*File, error) {
 	for _, t := range objective.Terms {
 		coefs[t.Var] = t.Coef
 	}
+	keep := make([]bool, len(p.Vars)) // a term, even of 0, says that the variable is the leader's
+	for _, j := range rangeSlacks(p, nil) {
+		keep[j] = true
+	}
 	for j, v := range p.Vars {
 		if v.Level != model.Leader {
 			f.columns, f.objective = append(f.columns, refer(j, v.Name, byName)), append(f.objective, coefs[j])
-		} else if coefs[j] != 0 {
+		} else if coefs[j] != 0 || keep[j] {
 			term := refer(j, v.Name, true)
 			term.byName = true
 			f.leaderColumns, f.leaderCoefs = append(f.leaderColumns, term), append(f.leaderCoefs, coefs[j])
@@ -117,43 +120,6 @@ func describe(p *model.Problem, dialect Dialect) (*File, error) {
 		return nil, textfile.Errorf(0, "the follower's names are all numbers, and would be read as indices; choose another dialect")
 	}
 	return f, columns.CheckCoefficient(f.constant, 0)
-}
-
-// contract is the inverse of expand. It returns nil unless expanding gives p again, names apart.
-func (f *File) contract(p *model.Problem) *model.Problem {
-	n := len(p.Vars) / 2
-	if n == 0 || len(p.Rows) <= n || len(f.leaderColumns) > 0 || columns.CheckCoefficient(p.Rows[0].Upper, 0) != nil {
-		return nil
-	}
-	f.lines["IB"], f.budget, f.costs = 1, p.Rows[0].Upper, make([]float64, n)
-	for _, t := range p.Rows[0].Terms {
-		f.costs[int(t.Var)%n] = t.Coef
-	}
-	single := flatten(p.Name, p.Vars[n:], p.Rows[1:len(p.Rows)-n], model.Objective{Terms: moved(p.Leader.Terms, -n, -1), Constant: 0 - p.Leader.Constant})
-	lists := [][]model.Term{single.Leader.Terms}
-	for i, r := range single.Rows {
-		single.Rows[i].Terms = moved(r.Terms, -n, 1)
-		lists = append(lists, single.Rows[i].Terms)
-	}
-	if slices.ContainsFunc(slices.Concat(lists...), func(t model.Term) bool { return t.Var < 0 }) {
-		return nil
-	}
-	if again, err := f.Apply(single); err != nil || !reflect.DeepEqual(nameless(p), nameless(again)) {
-		return nil
-	}
-	return single
-}
-
-func nameless(p *model.Problem) *model.Problem {
-	p = p.Clone()
-	for j := range p.Vars {
-		p.Vars[j].Name = ""
-	}
-	for i, r := range p.Rows {
-		p.Rows[i].Name, p.Rows[i].Terms = "", model.Combine(r.Terms)
-	}
-	p.Leader.Terms, p.Followers[0].Terms = model.Combine(p.Leader.Terms), model.Combine(p.Followers[0].Terms)
-	return p
 }
 
 // Write writes a file that [Split] made, in its dialect.

@@ -11,7 +11,7 @@ import (
 
 // finish checks what only the whole text shows, and puts the variables in declared order.
 func (p *parser) finish() (*model.Problem, error) {
-	if err := cmp.Or(p.checkVariables(), p.checkLevels(), p.columns.Check()); err != nil {
+	if err := cmp.Or(p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish()); err != nil {
 		return nil, err
 	}
 	problem := &model.Problem{Name: p.name, Rows: p.rows}
@@ -58,11 +58,11 @@ func (p *parser) checkVariables() error {
 			return textfile.Errorf(c.line, "the %v cannot bound %q, which is the %v's; write a row under 'subject to'", c.level, v.Name, v.Level)
 		}
 	}
-	return p.checkMisspeltKeywords()
+	return p.checkSuspects()
 }
 
-// checkMisspeltKeywords catches "intger y" under other declarations, which reads as two more variables.
-func (p *parser) checkMisspeltKeywords() error {
+// checkSuspects catches "intger y" under other declarations, which reads as two more variables.
+func (p *parser) checkSuspects() error {
 	used := make([]bool, len(p.columns.Vars))
 	mark := func(terms []model.Term) {
 		for _, t := range terms {
@@ -75,9 +75,9 @@ func (p *parser) checkMisspeltKeywords() error {
 	for _, l := range p.levels {
 		mark(l.objective.Terms)
 	}
-	for _, v := range p.suspects {
-		if name := p.columns.Vars[v].Name; !used[v] && keywordHint(name) != "" {
-			return textfile.Errorf(p.declaredAt[v], "%q would be a variable that nothing uses (if so, put it in double quotes)%s", name, keywordHint(name))
+	for _, s := range p.suspects {
+		if !used[s.variable] {
+			return textfile.Errorf(s.line, "%q would be a variable that nothing uses (if so, put it in double quotes)%s", p.columns.Vars[s.variable].Name, s.hint)
 		}
 	}
 	return nil

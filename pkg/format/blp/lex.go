@@ -97,18 +97,15 @@ func (l *lexer) take(k kind, n int) { l.kind, l.text, l.rest = k, l.rest[:n], l.
 func (l *lexer) scan() {
 	if n := textfile.NumberLength(l.rest); n > 0 {
 		l.take(number, n)
-		var err error
-		if l.value, err = textfile.Number(l.text); err != nil {
-			l.fail(l.line, "%w", err)
-		}
+		l.toNumber()
 		return
 	}
 	if n := nameLength(l.rest); n > 0 {
 		if l.take(word, n); bytes.IndexByte(l.text, '[') >= 0 {
 			l.text = bytes.Join(bytes.Fields(l.text), nil) // x[1, 2] is x[1,2]
 		}
-		if isInfinity(l.text) {
-			l.kind, l.value = number, infinity
+		if textfile.IsNumberWord(l.text) {
+			l.toNumber()
 		}
 		return
 	}
@@ -130,6 +127,13 @@ func (l *lexer) scan() {
 		l.fail(l.line, "a '[' must follow a name directly, and close on the same line")
 	default:
 		l.fail(l.line, "unexpected %q; a name with such a character goes in double quotes", c)
+	}
+}
+
+func (l *lexer) toNumber() {
+	value, err := textfile.Number(l.text)
+	if l.kind, l.value = number, value; err != nil {
+		l.fail(l.line, "%w", err)
 	}
 }
 
@@ -170,10 +174,6 @@ func nameLength(text []byte) int {
 		n += size
 	}
 	return n
-}
-
-func isInfinity(text []byte) bool {
-	return bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity"))
 }
 
 // labelled reports whether a colon follows the current token.

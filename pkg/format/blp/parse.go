@@ -2,7 +2,9 @@ package blp
 
 import (
 	"bytes"
+	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
@@ -33,6 +35,13 @@ type mention struct {
 	line int
 }
 
+// suspect is a declared name that may be a misspelt keyword.
+type suspect struct {
+	variable model.Var
+	line     int
+	hint     string
+}
+
 // claim is a level's bound on a variable.
 type claim struct {
 	variable model.Var
@@ -42,18 +51,19 @@ type claim struct {
 
 type parser struct {
 	lexer
-	name        string
-	levels      []level
-	level       model.Level // -1 before the first
-	section     string
-	inStatement bool
-	afterRow    bool
-	ended       bool
+	name         string
+	levels       []level
+	level        model.Level // -1 before the first
+	section      string
+	inStatement  bool
+	afterRow     bool
+	ended        bool
+	previousLine int // where the last good statement starts
 
 	columns    columns.Table // in order of first mention
 	declaredAt map[model.Var]int
 	order      []model.Var
-	suspects   []model.Var // declared unquoted at the start of a line, where a keyword could stand
+	suspects   []suspect
 	bounded    []claim
 	lookalikes []mention
 
@@ -74,11 +84,16 @@ func read(in io.Reader, needsEnd bool) (*model.Problem, error) {
 	p := &parser{lexer: lexer{lines: textfile.NewLines(in)}, level: -1, levels: make([]level, 1),
 		declaredAt: map[model.Var]int{}, rowNames: columns.RowNames{}}
 	for p.next(); p.kind != endOfFile; {
-		p.statement()
+		line := p.line
+		if p.statement(); p.err == nil {
+			p.previousLine = line
+		}
 	}
 	switch {
 	case p.err != nil:
-		return nil, p.err
+		// A misspelt keyword among declarations passes for a name, and breaks the statement after it.
+		p.suspects = slices.DeleteFunc(p.suspects, func(s suspect) bool { return s.line != p.previousLine })
+		return nil, cmp.Or(p.checkSuspects(), p.err)
 	case p.level < 0:
 		return nil, p.lines.Errorf("there is no leader or follower section; the text is empty or truncated")
 	case needsEnd && !p.ended:

@@ -2,7 +2,9 @@ package blp
 
 import (
 	"math"
+	"slices"
 
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -126,21 +128,36 @@ func (p *parser) declaration() {
 }
 
 func (p *parser) names() (vars []model.Var) {
-	for {
+	for afterComma := false; ; {
 		if !p.atName() {
 			p.unexpected("the name of a variable")
 			return nil
 		}
-		vars = append(vars, p.columns.Intern(p.text, p.line))
-		if len(vars) == 1 && p.first && p.kind == word {
-			p.suspects = append(p.suspects, vars[0])
+		v := p.columns.Intern(p.text, p.line)
+		if vars = append(vars, v); !afterComma {
+			if hint := p.keywordInstead(len(vars) == 1); hint != "" {
+				p.suspects = append(p.suspects, suspect{v, p.line, hint})
+			}
 		}
-		if p.next(); p.kind == ',' && !p.first {
+		p.next()
+		if afterComma = p.kind == ',' && !p.first; afterComma {
 			p.next()
 		} else if p.first || !p.atName() {
 			return vars
 		}
 	}
+}
+
+// keywordInstead suggests a keyword that could stand where the current name does.
+func (p *parser) keywordInstead(startsList bool) string {
+	switch {
+	case p.kind != word:
+	case startsList && p.first:
+		return keywordHint(string(p.text))
+	case !startsList && len(p.text) <= len("free")+1:
+		return textfile.Suggest(string(p.text), slices.Values([]string{"free"}))
+	}
+	return ""
 }
 
 func (p *parser) declare(v model.Var, bounds interval, line int) {
@@ -154,7 +171,7 @@ func (p *parser) declare(v model.Var, bounds interval, line int) {
 		variable.Level, variable.Integer = p.level, p.section != "continuous"
 	}
 	if p.section == "binary" {
-		p.check(p.columns.Bound(v, 0, 1, line))
+		p.columns.MarkBinary(v, line)
 	}
 	p.check(p.columns.Bound(v, bounds.lower, bounds.upper, line))
 }

@@ -51,7 +51,7 @@ func Write(out io.Writer, p *model.Problem) error {
 // spell quotes a name unless it reads back as it stands.
 func spell(name string) string {
 	text := []byte(name)
-	if nameLength(text) == len(text) && columns.Printable(name) && !strings.Contains(name, " ") && keywordOf(text) == "" && !isInfinity(text) {
+	if nameLength(text) == len(text) && columns.Printable(name) && !strings.Contains(name, " ") && keywordOf(text) == "" && !textfile.IsNumberWord(text) {
 		return name
 	}
 	return strconv.Quote(name)

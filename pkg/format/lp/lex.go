@@ -28,9 +28,11 @@ type scanner struct {
 	lastLine int  // of the token before this one
 	first    bool // of its line
 
-	lines *textfile.Lines
-	rest  []byte
-	err   error
+	lines  *textfile.Lines
+	rest   []byte
+	title  string // the problem's name, from a comment
+	spaced bool   // the file's writer parts all tokens by spaces, and lets names hold operators
+	err    error
 }
 
 func (s *scanner) isRelation() bool { return s.kind == '<' || s.kind == '>' || s.kind == '=' }
@@ -61,6 +63,9 @@ func (s *scanner) expected(want string) {
 func (s *scanner) skip() bool {
 	for {
 		s.rest = bytes.TrimLeftFunc(s.rest, unicode.IsSpace)
+		if s.line == 0 {
+			s.openingComment(string(s.rest))
+		}
 		if bytes.HasPrefix(s.rest, []byte(`\*`)) {
 			if _, after, closed := bytes.Cut(s.rest[2:], []byte(`*\`)); closed {
 				s.rest = after
@@ -76,6 +81,19 @@ func (s *scanner) skip() bool {
 		}
 		s.first, s.rest = true, s.lines.Text
 	}
+}
+
+// openingComment notes what the comments before the first token say.
+func (s *scanner) openingComment(text string) {
+	text, isComment := strings.CutPrefix(text, `\`)
+	if !isComment {
+		return
+	}
+	text = strings.TrimSpace(text)
+	if key, value, ok := strings.Cut(text, ":"); ok && strings.TrimSpace(key) == "Problem name" {
+		s.title = strings.TrimSpace(value)
+	}
+	s.spaced = s.spaced || strings.HasPrefix(text, "LP format - for model browsing") || text == "SCIP STATISTICS"
 }
 
 func (s *scanner) next() {
@@ -121,13 +139,17 @@ func (s *scanner) scanRelation() {
 
 func (s *scanner) scanWord() {
 	n := nameLength(s.rest)
+	if s.spaced && textfile.NumberLength(s.rest) == 0 {
+		field, _ := textfile.Cut(s.rest)
+		n = len(bytes.TrimSuffix(field, []byte(":")))
+	}
 	if after := bytes.TrimLeft(s.rest[n:], " \t"); len(after) > 0 && after[0] == ':' {
 		s.kind, s.text, s.rest = label, s.rest[:n], after[1:]
 		return
 	}
 	if digits := textfile.NumberLength(s.rest); digits > 0 {
 		s.take(number, digits)
-	} else if s.take(name, n); isSpecialNumber(s.text) {
+	} else if s.take(name, n); textfile.IsNumberWord(s.text) {
 		s.kind = number
 	}
 	if s.kind == number {
@@ -136,10 +158,6 @@ func (s *scanner) scanWord() {
 			s.failf("%w", err)
 		}
 	}
-}
-
-func isSpecialNumber(text []byte) bool {
-	return bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || bytes.EqualFold(text, []byte("nan"))
 }
 
 // nameLength finds the end of a name. Within brackets, as in x[a-b], signs belong to it.

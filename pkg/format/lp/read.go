@@ -25,7 +25,6 @@ type reader struct {
 	problem  model.Problem
 	section  string
 	columns  columns.Table
-	binaries []model.Var
 	rowNames columns.RowNames
 	terms    []model.Term
 }
@@ -49,16 +48,12 @@ func Read(in io.Reader) (*model.Problem, error) {
 	case len(r.columns.Vars) == 0:
 		r.failf("the file has no variables")
 	}
-	for _, j := range r.binaries {
-		v := &r.columns.Vars[j]
-		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
-	}
-	if r.stop(r.columns.Check()); r.err != nil {
+	if r.stop(r.columns.Finish()); r.err != nil {
 		return nil, r.err
 	}
 	r.rowNames.Fill(r.problem.Rows, "c")
 	p := r.problem
-	p.Vars = r.columns.Vars
+	p.Name, p.Vars = r.title, r.columns.Vars
 	return &p, nil
 }
 
@@ -108,7 +103,8 @@ func (r *reader) atHeader() bool {
 }
 
 func (r *reader) statement() {
-	start := ""
+	start, line := "", r.line
+	alone := len(bytes.TrimSpace(r.rest)) == 0
 	if r.first && r.kind == name {
 		if _, isVariable := r.columns.Find(r.text); !isVariable {
 			start = string(r.text)
@@ -126,8 +122,11 @@ func (r *reader) statement() {
 	default:
 		r.failf("the %s section is not supported: only linear rows, bounds and integrality are", r.section)
 	}
-	if r.err != nil {
-		r.err = textfile.Append(r.err, textfile.SuggestKeyword(start, headers))
+	if r.err == nil || r.lines.Err() != nil {
+		return
+	}
+	if hint := textfile.SuggestKeyword(start, headers); hint != "" && alone {
+		r.err = textfile.Errorf(line, "%q is neither a section header nor a known variable%s", start, hint)
 	}
 }
 
@@ -143,7 +142,7 @@ func (r *reader) integer() {
 	}
 	v := r.columns.Intern(r.text, r.line)
 	if r.columns.Vars[v].Integer = true; r.section == "binary" {
-		r.binaries = append(r.binaries, v)
+		r.columns.MarkBinary(v, r.line)
 	}
 	r.next()
 }

@@ -23,7 +23,7 @@ func (r *reader) objective() {
 	if r.next(); r.kind == label {
 		r.next()
 	}
-	constant := r.sum()
+	constant := r.sum(false)
 	terms, err := columns.Combine(r.terms, line)
 	if r.stop(err); math.IsInf(constant, 0) || math.IsNaN(constant) {
 		r.stop(textfile.Errorf(line, "the objective's constant is %v", constant))
@@ -43,7 +43,8 @@ func (r *reader) signs() float64 {
 }
 
 // sum reads a linear expression, which may be empty, into r.terms, and returns its constant.
-func (r *reader) sum() (constant float64) {
+// If it may be a right-hand side, a lone number at the end of a line is all of it.
+func (r *reader) sum(maybeLimit bool) (constant float64) {
 	r.terms = r.terms[:0]
 	for started := false; r.isSign() || !started && (r.kind == number || r.kind == name && !r.atHeader()); started = true {
 		coef := r.signs()
@@ -51,6 +52,8 @@ func (r *reader) sum() (constant float64) {
 			coef *= r.value
 			if r.next(); r.kind == '*' {
 				r.next()
+			} else if maybeLimit && !started && r.first {
+				return coef
 			} else if r.kind != name || r.atHeader() {
 				constant += coef
 				continue
@@ -109,7 +112,7 @@ func (r *reader) row() {
 		r.next()
 	}
 	written := !r.isRelation()
-	constant := r.sum()
+	constant := r.sum(false)
 	relation := r.relation()
 	if len(r.terms) > 0 || !written {
 		apply(&row.Lower, &row.Upper, relation, r.limit()-constant, false)
@@ -130,7 +133,7 @@ func (r *reader) row() {
 
 // rowAfterNumber reads what follows "number relation": a range, or the limit of a row with no variables.
 func (r *reader) rowAfterNumber(row *model.Row, left float64, relation kind) {
-	constant := r.sum()
+	constant := r.sum(true)
 	if len(r.terms) == 0 && !r.isRelation() {
 		apply(&row.Lower, &row.Upper, relation, columns.Widen(constant)-left, false)
 		return
@@ -164,7 +167,7 @@ func (r *reader) bound() {
 		apply(&lower, &upper, r.relation(), r.limit(), false)
 	case before != 0:
 	case r.kind == name && bytes.EqualFold(r.text, []byte("free")):
-		lower, upper = -model.Inf, model.Inf
+		lower = -model.Inf // CBC writes "x <= 5" and then "x free" for no lower bound
 		r.next()
 	default:
 		r.expected("<=, >=, = or free")

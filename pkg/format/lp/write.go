@@ -16,8 +16,7 @@ import (
 const termsPerLine = 6
 
 // Write writes every variable and row of p, and the leader's objective. The objective lists
-// all variables, which keeps their order. The format has no place for the problem's name.
-// What else would not read back the same is an error.
+// all variables, which keeps their order. What would not read back the same is an error.
 func Write(out io.Writer, p *model.Problem) error {
 	if err := columns.CheckWritable(p, "LP", plainName); err != nil {
 		return err
@@ -31,6 +30,9 @@ func Write(out io.Writer, p *model.Problem) error {
 			}
 			printf(" %s %s", signed(t.Coef), p.Vars[t.Var].Name)
 		}
+	}
+	if p.Name != "" {
+		printf("\\Problem name: %s\n", p.Name)
 	}
 	printf("%simize\n %s:", p.Leader.Sense, columns.ObjectiveName(p))
 	sum(denseObjective(p))
@@ -66,7 +68,7 @@ func Write(out io.Writer, p *model.Problem) error {
 func plainName(name string) bool {
 	text := []byte(name + ":")
 	return columns.Printable(name) && nameLength(text) == len(name) && textfile.NumberLength(text) == 0 &&
-		name[0] != '[' && !isSpecialNumber([]byte(name)) && headers[strings.ToLower(name)] == ""
+		name[0] != '[' && !textfile.IsNumberWord([]byte(name)) && headers[strings.ToLower(name)] == ""
 }
 
 func denseObjective(p *model.Problem) []model.Term {

@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 
@@ -14,7 +15,7 @@ func (r *reader) finish() (*model.Problem, error) {
 		return nil, textfile.Errorf(0, "OBJNAME names %q, which is not an N row", r.objectiveName)
 	}
 	r.defaultBounds()
-	if err := r.columns.Check(); err != nil {
+	if err := cmp.Or(r.columns.CheckBinaries(), r.columns.Finish()); err != nil {
 		return nil, err
 	}
 	p := r.problem
@@ -42,7 +43,7 @@ func (r *reader) finish() (*model.Problem, error) {
 func (r *reader) defaultBounds() {
 	for j, lines := range r.columns.Lines {
 		switch v := &r.columns.Vars[j]; {
-		case lines.Lower != 0:
+		case lines.Lower != 0 || lines.Binary != 0:
 		case lines.Upper == 0 && v.Integer:
 			v.Upper = 1
 		case v.Upper < 0:

@@ -20,7 +20,7 @@ type Options struct {
 }
 
 var (
-	sections    = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+	sections    = []string{"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 	unsupported = []string{"SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
 		"GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS", "SCENARIOS"}
 )
@@ -46,7 +46,9 @@ type reader struct {
 	column   model.Var
 	integral bool // between INTORG and INTEND
 	matrix   matrix
-	sets     map[string]string // per section, the name of its one set
+	// OR-Tools names a column with no entries only in BOUNDS. Elsewhere that is more likely a slip.
+	omitsEmptyColumns bool
+	sets              map[string]string // per section, the name of its one set
 }
 
 // Read parses an MPS file. The result has no follower, and is valid otherwise.
@@ -90,8 +92,11 @@ func (r *reader) line(fields [][]byte) error {
 	// Data lines need not be indented, and headers may be, so the fields decide.
 	if len(fields) == 1 || len(fields) == 2 && text[0] > ' ' || !r.seen["ROWS"] {
 		word := strings.ToUpper(string(fields[0]))
+		if word == "OBJSENS" {
+			word = "OBJSENSE"
+		}
 		isHeader := slices.Contains(sections, word) || slices.Contains(unsupported, word)
-		if isHeader && (len(fields) == 1 || word != r.section) {
+		if isHeader && (len(fields) == 1 || word != r.section || word == "OBJSENSE") {
 			return r.header(word, fields)
 		}
 	}
@@ -130,9 +135,6 @@ func (r *reader) header(word string, fields [][]byte) error {
 		return r.lines.Errorf("COLUMNS comes before any ROWS section")
 	case word == "ENDATA" && len(r.columns.Vars) == 0:
 		return r.lines.Errorf("the file has no columns")
-	}
-	if word == "OBJSENS" {
-		word = "OBJSENSE"
 	}
 	r.section, r.seen[word] = word, true
 	switch {
@@ -180,12 +182,13 @@ func (r *reader) data(fields [][]byte) error {
 		textfile.Suggest(string(fields[0]), slices.Values(sections)))
 }
 
-// comment notes PuLP's "*SENSE:Maximize". Some of its versions negate the objective under it and some do not.
+// comment notes the writers' marks. Under "*SENSE:Maximize" some versions of PuLP negate the objective and some do not.
 func (r *reader) comment() {
 	if r.seen["COLUMNS"] {
 		return
 	}
 	text := strings.TrimSpace(string(r.lines.Text))
+	r.omitsEmptyColumns = r.omitsEmptyColumns || strings.Contains(text, "MPModelProtoExporter")
 	if strings.HasPrefix(strings.ToLower(strings.Join(strings.Fields(text), "")), "*sense:max") {
 		r.doubt, r.doubtLine = text, r.lines.Number
 	}

@@ -122,7 +122,12 @@ func (r *reader) marker(fields [][]byte) (isMarker bool, err error) {
 	if word(2) != "INTORG" && word(2) != "INTEND" {
 		return true, r.lines.Errorf("the marker %s is neither 'INTORG' nor 'INTEND'", fields[2])
 	}
-	r.integral, r.column = word(2) == "INTORG", -1
+	if opens := word(2) == "INTORG"; opens && r.integral {
+		return true, r.lines.Errorf("a second 'INTORG' with no 'INTEND' before it")
+	} else if !opens && !r.integral {
+		return true, r.lines.Errorf("an 'INTEND' with no 'INTORG' before it")
+	}
+	r.integral, r.column = !r.integral, -1
 	return true, nil
 }
 
@@ -196,14 +201,18 @@ func (r *reader) boundLine(fields [][]byte) error {
 		return r.wrongCount("a type, a set name, a column and a number")
 	}
 	name := fields[len(fields)-1]
-	v, ok := r.columns.Find(name)
-	if !ok {
+	if _, ok := r.columns.Find(name); !ok && !r.omitsEmptyColumns {
 		return r.missing("column", name, func() string { return r.columns.Suggest(name) })
 	}
 	if err := r.checkSet(fields[:len(fields)-1]); err != nil {
 		return err
 	}
-	if kind == "BV" || kind == "LI" || kind == "UI" {
+	v := r.columns.Intern(name, r.lines.Number)
+	switch kind {
+	case "BV":
+		r.columns.MarkBinary(v, r.lines.Number)
+		return nil
+	case "LI", "UI":
 		r.columns.Vars[v].Integer = true
 	}
 	lower, upper := boundsOf(kind, columns.Widen(value))
@@ -223,8 +232,6 @@ func boundsOf(kind string, value float64) (lower, upper float64) {
 		return -model.Inf, math.NaN()
 	case "PL":
 		return math.NaN(), model.Inf
-	case "BV":
-		return 0, 1
 	}
 	return -model.Inf, model.Inf
 }

@@ -18,8 +18,9 @@ type Table struct {
 	index map[string]model.Var
 }
 
-// Lines says where a variable first appears and where its bounds are given, with 0 for nowhere.
-type Lines struct{ First, Lower, Upper int }
+// Lines says where a variable first appears, where its bounds are given and where it is
+// called binary, with 0 for nowhere.
+type Lines struct{ First, Lower, Upper, Binary int }
 
 // Find looks a variable up.
 func (t *Table) Find(name []byte) (model.Var, bool) {
@@ -67,9 +68,26 @@ func (t *Table) Bound(v model.Var, lower, upper float64, line int) error {
 	return set("upper", &variable.Upper, &lines.Upper, upper)
 }
 
-// Check reports the first variable whose bounds leave it no value.
-func (t *Table) Check() error {
-	for j, v := range t.Vars {
+// MarkBinary makes a variable an integer one that [Table.Finish] will confine to [0, 1].
+func (t *Table) MarkBinary(v model.Var, line int) { t.Vars[v].Integer, t.Lines[v].Binary = true, line }
+
+// CheckBinaries reports a binary variable that is given a bound outside [0, 1].
+func (t *Table) CheckBinaries() error {
+	for j, lines := range t.Lines {
+		if v := t.Vars[j]; lines.Binary != 0 && (v.Lower < 0 || lines.Upper != 0 && v.Upper > 1) {
+			return textfile.Errorf(max(lines.Lower, lines.Upper, lines.Binary), "%q is binary, but is given the bounds [%v, %v]", v.Name, v.Lower, v.Upper)
+		}
+	}
+	return nil
+}
+
+// Finish confines the binary variables, and reports the first variable that is left no value.
+func (t *Table) Finish() error {
+	for j := range t.Vars {
+		v := &t.Vars[j]
+		if t.Lines[j].Binary != 0 {
+			v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
+		}
 		if Empty(v.Lower, v.Upper) {
 			hint := ""
 			if t.Lines[j].Lower == 0 {
