@@ -1,7 +1,6 @@
 """Execute notebooks headless and write them as HTML. A cell that fails or writes to standard error fails the run."""
 
 import argparse
-import logging
 import os
 import sys
 import tempfile
@@ -26,6 +25,15 @@ METADATA = {
     "kernelspec": {"name": kernels.NAME, "display_name": "Go (gonb)", "language": "go"},
     "language_info": {"name": "go", "file_extension": ".go", "mimetype": "text/x-go"},
 }
+
+# nbconvert's own template leaves out a figure's alternative text.
+TEMPLATE = """
+{%- extends "lab/index.html.j2" -%}
+{%- block data_png scoped -%}
+{%- set alt = output | get_metadata("alt", "image/png") or "" -%}
+{{ super() | replace("<img ", '<img alt="' ~ alt | forceescape | string ~ '" ', 1) }}
+{%- endblock data_png -%}
+"""
 
 
 class Executor(ExecutePreprocessor):
@@ -79,8 +87,7 @@ def write_whole(path: Path, text: str) -> None:
 
 
 def write_html(notebook: NotebookNode, path: Path) -> None:
-    exporter = HTMLExporter()
-    exporter.log.setLevel(logging.ERROR)  # it warns of every figure without alternative text
+    exporter = HTMLExporter(raw_template=TEMPLATE)
     page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": path.stem}})
     write_whole(path, page)
 

@@ -56,9 +56,10 @@ def main() -> None:
     if arguments.environment == "lab":
         install("lab", VENV)
         silence_news_prompt()
+        # Compile now what cells import, so that the first cell only has to link. This comes before any
+        # other build, since Go ends a build by dropping cache entries that have been idle for days.
+        go("build", "./pkg/...", "./datasets/...", "./kernel/...")
         print("Kernel:", kernels.register(arguments.kernel, JUPYTER_DATA), flush=True)
-        # Compile now what cells import, so that the first cell only has to link.
-        go("build", "./pkg/...", "./datasets/...")
     elif arguments.environment == "test":
         install("test", VENV)
     elif sys.version_info >= FIRST_PYTHON_WITHOUT_PAO:

@@ -175,15 +175,20 @@ func describe(spec ast.Spec) ([]*ast.Ident, *ast.CommentGroup) {
 // Import is a package and the name by which code refers to it.
 type Import struct{ Name, Path string }
 
-var majorVersion = regexp.MustCompile(`[/.]v[0-9]+$`)
+var (
+	majorVersion = regexp.MustCompile(`/v[0-9]+$`)
+	leadingWord  = regexp.MustCompile(`^[\pL\pN_]*`)
+)
 
-// importOf guesses the name of a package without an alias from its path.
+// importOf guesses the name of a package without an alias from its path, by the
+// rule of goimports, which adds an alias wherever that guess would be wrong.
 func importOf(spec *ast.ImportSpec) Import {
 	imported, _ := strconv.Unquote(spec.Path.Value) // the parser reports a bad literal
 	if spec.Name != nil {
 		return Import{spec.Name.Name, imported}
 	}
-	return Import{path.Base(majorVersion.ReplaceAllString(imported, "")), imported}
+	last := path.Base(majorVersion.ReplaceAllString(imported, ""))
+	return Import{leadingWord.FindString(strings.TrimPrefix(last, "go-")), imported}
 }
 
 // Imports returns the imports of a Go file.

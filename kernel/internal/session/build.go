@@ -27,6 +27,10 @@ const (
 // link. Stack traces do not need them. Flags from %goflags come later and win.
 var quickFlags = []string{"-buildvcs=false", "-ldflags=-s -w"}
 
+// lazyCollector spares the short-lived compiler and linker their garbage
+// collections, unless memory grows large. The user's own settings win.
+var lazyCollector = []string{"GOGC=off", "GOMEMLIMIT=1GiB"}
+
 // needsGet matches the go tool's ways of saying that `go get` would help.
 var needsGet = regexp.MustCompile(`no required module provides|missing go\.sum entry|updates to go\.mod needed|replaced but not required`)
 
@@ -75,7 +79,8 @@ func (s *Session) goOutput(ctx context.Context, args ...string) (string, error) 
 	}
 	command.Dir = s.module
 	// Scratch files go where they are removed even if the build is killed.
-	command.Env = append(command.Environ(), "GOTMPDIR="+filepath.Join(s.module, workFolder))
+	scratch := "GOTMPDIR=" + filepath.Join(s.module, workFolder)
+	command.Env = slices.Concat(lazyCollector, command.Environ(), []string{scratch})
 	var stdout, stderr bytes.Buffer
 	err := s.runner.Run(ctx, command, &stdout, &stderr)
 	switch printed := strings.TrimSpace(stdout.String() + stderr.String()); {
