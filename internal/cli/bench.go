@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -268,8 +269,10 @@ func describeRun(row experiment.Row) string {
 	switch {
 	case campaign.Faulty(row):
 		text += ": " + row.Note
-	case row.Status != experiment.Unsupported:
+	case !math.IsNaN(row.Objective):
 		text += fmt.Sprintf(" %s in %.2f s", number(row.Objective), row.Seconds)
+	case row.Status != experiment.Unsupported:
+		text += fmt.Sprintf(" in %.2f s", row.Seconds)
 	}
 	return printable(text)
 }

@@ -59,7 +59,7 @@ func (s benchSession) runOnSlurm(ctx context.Context, slurm campaign.Slurm) erro
 		if err != nil {
 			return badInput(err)
 		}
-		s.c.notef("Submitted %d of %d runs as job %s, in %d tasks.\n", missing, len(s.runs), job, tasks)
+		s.c.notef("Submitted %d of %d runs as job %s (tasks: %d).\n", missing, len(s.runs), job, tasks)
 		if !s.wait {
 			s.c.notef("Run the same command again to merge the results and resubmit what is missing.\n")
 			return nil

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 
+	"stackelberg.example/bilevel/pkg/milp/highs"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -67,6 +68,16 @@ var versions = sync.OnceValue(func() string {
 	}
 	return "bilevel " + version + "; " + runtime.Version()
 })
+
+// engineVersion names HiGHS only where it was the engine, since asking would otherwise load it.
+func engineVersion(engine string) string {
+	if strings.Contains(engine, "highs") {
+		if library, err := highs.Find(); err == nil {
+			return "; HiGHS " + library.Version
+		}
+	}
+	return ""
+}
 
 var machine = sync.OnceValue(func() string {
 	text := fmt.Sprintf("%s/%s; %d cores", runtime.GOOS, runtime.GOARCH, runtime.NumCPU())

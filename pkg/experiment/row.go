@@ -63,7 +63,7 @@ type Row struct {
 	// Algorithm and Engine are those that really ran.
 	Algorithm, Engine string
 	Note              string
-	// Versions names the builds of this module and of Go.
+	// Versions names the builds of this module, of Go and, if it was the engine, of HiGHS.
 	Versions string
 	// Machine describes the hardware without naming it.
 	Machine string
@@ -98,6 +98,7 @@ func (r *Row) Record(result *solve.Result, err error) {
 	r.Status, r.Objective, r.Bound = result.Status, result.Objective, result.Bound
 	r.Nodes, r.Seconds, r.Stats = result.Nodes, result.Seconds, result.Stats
 	r.Algorithm, r.Engine, r.Note = result.Algorithm, result.Engine, result.Note
+	r.Versions = versions() + engineVersion(r.Engine)
 }
 
 // Solved reports whether the run ended with a proof, exact or up to an epsilon.

@@ -84,7 +84,7 @@ func (t Table) LaTeX() string {
 	if t.Caption == "" {
 		return b.String()
 	}
-	return "\\begin{table}\n\\centering\n\\caption{" + EscapeLaTeX(t.Caption) + "}\n" + b.String() + "\\end{table}\n"
+	return "\\begin{table}\n\\centering\n\\caption{" + EscapeLaTeX(t.Caption) + "}\n\\smallskip\n" + b.String() + "\\end{table}\n"
 }
 
 // EscapeLaTeX makes text safe to put in a LaTeX table, caption or legend.
