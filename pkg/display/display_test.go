@@ -37,6 +37,12 @@ func TestNamesStayTextInHTML(t *testing.T) {
 	}
 }
 
+func TestFindingsStayText(t *testing.T) {
+	if got, want := findingsHTML("<a>\n$b"), "<p><b>&lt;a&gt;</b></p><ul><li><span>&#36;</span>b</li></ul>"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestNamesStayTextInMarkdown(t *testing.T) {
 	got := fmt.Sprintf("%s %v %q %d %.1f", literals([]any{awkward, []string{awkward}, awkward, int64(3), 2.55})...)
 	rest := regexp.MustCompile(`</?span>|&#\d+;`).ReplaceAllString(got, "")

@@ -3,6 +3,7 @@ package display_test
 import (
 	"math"
 
+	"stackelberg.example/bilevel/pkg/analysis"
 	"stackelberg.example/bilevel/pkg/display"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -74,4 +75,13 @@ func ExampleProgress() {
 	}
 	bar.Done("")
 	// Output: instances: 3 of 3
+}
+
+func ExampleSweep() {
+	r := &solve.Result{Status: solve.Optimal, Point: []float64{4, 2}, Objective: 22, FollowerObjective: 2}
+	display.Sweep(&analysis.Curve{Problem: example(), Parameter: analysis.Parameter{Variable: "x"},
+		Steps: []analysis.Step{{Value: 4, Result: r, Best: 22, Worst: 22}}})
+	// Output:
+	// x  status   leader's objective  follower's objective  (x, y)
+	// 4  optimal                  22                     2  (4, 2)
 }

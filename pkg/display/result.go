@@ -90,13 +90,10 @@ func Trace(r *solve.Result, kinds ...solve.EventKind) {
 func Events(p *model.Problem, events []solve.Event) { eventsTable(p, events).Show() }
 
 func eventsTable(p *model.Problem, events []solve.Event) *Table {
-	t := NewTable("", "event", "iteration", "node", "parent", "label", "value", "point", "fate", "incumbent", "bound", "cut")
+	t := NewTable("", "event", "iteration", "node", "parent", "label", "value", pointHeading(p), "fate", "incumbent", "bound", "cut")
 	if len(events) > mostEvents {
 		t.Note = fmt.Sprintf("The first %d of %d events.", mostEvents, len(events))
 		events = events[:mostEvents]
-	}
-	if len(p.Vars) <= 4 {
-		t.Header[slices.Index(t.Header, "point")] = "(" + plainText.on(p).list(p.Vars) + ")"
 	}
 	figures := map[string]float64{}
 	for _, e := range events {
@@ -121,6 +118,10 @@ func eventsTable(p *model.Problem, events []solve.Event) *Table {
 		t.Add(append(row, e.Text)...)
 	}
 	return t.withoutEmptyColumns()
+}
+
+func pointHeading(p *model.Problem) string {
+	return "(" + plainText.on(p).list(p.Vars) + ")"
 }
 
 func figure(v float64) any {

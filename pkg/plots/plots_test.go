@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/datasets"
 	"stackelberg.example/bilevel/pkg/algo/yue"
+	"stackelberg.example/bilevel/pkg/analysis"
 	"stackelberg.example/bilevel/pkg/builders/facility"
 	"stackelberg.example/bilevel/pkg/builders/knapsack"
 	"stackelberg.example/bilevel/pkg/builders/network"
@@ -95,6 +97,23 @@ func TestExperiments(t *testing.T) {
 	if err := Growth(rows, "solver", experiment.Seconds).Err(); err == nil || !strings.Contains(err.Error(), "not a number") {
 		t.Errorf("a label that is no number gives %v", err)
 	}
+}
+
+func TestSweep(t *testing.T) {
+	solver := func(ctx context.Context, p *model.Problem) (*solve.Result, error) {
+		return solve.With(ctx, yue.Algorithm{}, p, solve.Options{})
+	}
+	sweep := func(p *model.Problem) *Figure {
+		curve, err := analysis.Sweep(t.Context(), p, analysis.Parameter{Variable: "x", Values: []float64{0, 1, 2, 3}}, solver, analysis.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return Sweep(curve)
+	}
+	p := dataset(t, "moore-bard-1990-ex1")
+	expectWords(t, sweep(p), "x", "infeasible", "no range over the follower's ties")
+	p.Followers[0].Terms = nil
+	expectWords(t, sweep(p), "range over the follower's ties")
 }
 
 func TestApplications(t *testing.T) {

@@ -46,7 +46,7 @@ func Tree(r *solve.Result) *Figure {
 	leaves, levels := arrange(nodes)
 	annotated := leaves <= mostAnnotatedLeaves && levels <= mostAnnotatedLevels
 	radius := vg.Length(min(4, max(1.4, 240/float64(leaves))))
-	f.Sized(840, min(120+24*levels, 520))
+	f.Sized(840, min(120+40*levels, 520))
 	if annotated {
 		radius = 8
 		f.Sized(min(max(420, 96*leaves), 860), 60+72*levels)
