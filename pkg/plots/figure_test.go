@@ -72,7 +72,7 @@ func TestNamesStayTextInSVG(t *testing.T) {
 	const name = `</text><script>&"$\frac{ε}`
 	p := dataset(t, "moore-bard-1990-ex1")
 	p.Name, p.Vars[0].Name = name+"1", name+"2"
-	expectWords(t, Plane(p).Mark(name+"3", []float64{1, 1}).Label(name+"4\x00", []float64{2, 2}), name+"1", name+"2  (leader)", name+"3", name+"4 ")
+	expectWords(t, Plane(p).Mark(name+"3", []float64{1, 1}).Label(name+"4\x00", []float64{2, 2}), name+"1", name+"2 (leader)", name+"3", name+"4 ")
 	expectWords(t, Bars("", "", []string{name}, Series{Y: []float64{1}}), name)
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode"
 
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
@@ -80,17 +81,32 @@ func (c straightColours) SetColor(colour color.Color) {
 }
 
 func (f *Figure) encodeSVG(w io.Writer, l layout) error {
-	canvas := vgsvg.New(l.page.X, l.page.Y)
+	canvas := &measuredText{Canvas: vgsvg.New(l.page.X, l.page.Y)}
 	f.draw(canvas, l)
 	var drawing strings.Builder
 	if _, err := canvas.WriteTo(&drawing); err != nil {
 		return err
 	}
-	// Arial and Helvetica have the same widths. Quotes are escaped in text, so this matches no user's words.
-	svg := strings.ReplaceAll(drawing.String(), `"font-family:Liberation Sans`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif`)
+	// Users' words are escaped, so these patterns match only the canvas's own markup.
+	parts := strings.Split(drawing.String(), "<text ")
+	for k, width := range canvas.widths {
+		parts[k+1] = fmt.Sprintf(`<text textLength="%.2f" lengthAdjust="spacingAndGlyphs" %s`, width, parts[k+1])
+	}
+	svg := strings.ReplaceAll(strings.Join(parts, ""), `"font-family:Liberation Sans`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif`)
 	svg = strings.Replace(svg, "<g ", "<title>"+html.EscapeString(f.description())+"</title>\n<g ", 1)
 	_, err := io.WriteString(w, strings.Map(legalInXML, svg))
 	return err
+}
+
+// measuredText notes the width of each text, so that a viewer with other fonts can be held to it.
+type measuredText struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *measuredText) FillString(face font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, face.Width(text))
+	c.Canvas.FillString(face, at, text)
 }
 
 func legalInXML(r rune) rune {

@@ -178,6 +178,9 @@ func (p *painter) label(words string, at point) {
 		}
 	}
 	p.written = append(p.written, best)
+	if least > 0 {
+		p.canvas.FillPolygon(translucent(white, 0.7), rectangle(best.Min.Add(half), half.X, half.Y))
+	}
 	p.write(sty, words, best.Min.Add(half))
 }
 

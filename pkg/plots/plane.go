@@ -49,7 +49,7 @@ func drawPlane(p *model.Problem, window *Box, layers []Layer) *Figure {
 		return New("", "", "").fail("%w", err)
 	}
 	wish := map[int]string{-1: "wants it low", 0: "does not care", 1: "wants it high"}[g.Wish]
-	f := New(p.Name, p.Vars[g.X].Name+"  (leader)", p.Vars[g.Y].Name+"  (follower, who "+wish+")").Sized(500, 380)
+	f := New(p.Name, p.Vars[g.X].Name+" (leader)", p.Vars[g.Y].Name+" (follower, who "+wish+")").Sized(500, 380)
 	f.problem, f.x.whole, f.y.whole = g, g.IntegerX, g.IntegerY
 	if window == nil {
 		window = new(Box(g.Window()))

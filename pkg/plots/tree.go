@@ -3,6 +3,7 @@ package plots
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot/vg"
@@ -142,7 +143,11 @@ func (n *treeNode) annotate(p *painter) {
 	p.write(number, strconv.Itoa(n.Node), at)
 	if n.parent != nil {
 		from, _ := p.place(n.parent.at)
-		p.tag(lettering(tinySize), shortened(n.Label, p.canvas.Size().X/vg.Length(p.view.XMax-p.view.XMin)), at.Add(from.Sub(at).Scale(0.42)))
+		column, up := p.canvas.Size().X/vg.Length(p.view.XMax-p.view.XMin), vg.Length(0.42)
+		if siblings := n.parent.children; len(siblings) > 2 { // alternate, or neighbours would touch
+			up = []vg.Length{0.3, 0.54}[slices.Index(siblings, n)%2]
+		}
+		p.tag(lettering(tinySize), shortened(n.Label, column), at.Add(from.Sub(at).Scale(up)))
 	}
 	if !numeric.Finite(n.Value) {
 		return
