@@ -42,3 +42,21 @@ func Ceil(v float64) float64 { return math.Ceil(v-Integrality) + 0 }
 
 // Finite reports whether v is neither infinite nor NaN.
 func Finite(v float64) bool { return v-v == 0 }
+
+// Noise is the error to allow for one term of a sum. The terms of integer columns are exact but for floating
+// point, and must not earn more: in y + 1e9 x <= 1e9 it would be enough to hide a whole unit of y.
+func Noise(term float64, integer bool) float64 {
+	if integer {
+		return 1e-15 * math.Abs(term)
+	}
+	return Rounding * math.Abs(term)
+}
+
+// SumWithSlack returns the sum of values[k] * x[index[k]] and the violation tolerated in it.
+func SumWithSlack(index []int, values, x []float64, integer []bool) (sum, slack float64) {
+	for k, j := range index {
+		term := values[k] * x[j]
+		sum, slack = sum+term, slack+Noise(term, integer[j])
+	}
+	return sum, Feasibility + slack
+}

@@ -8,9 +8,6 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// floatNoise is the relative error of a sum of exact terms.
-const floatNoise = 1e-14
-
 // ViolationKind says what a [Violation] breaks.
 type ViolationKind string
 
@@ -92,27 +89,14 @@ func (f *Form) Violations(point []float64) []Violation {
 }
 
 func (f *Form) withinBounds(col int, value float64) bool {
-	slack := numeric.Feasibility + f.noise(col, value)
+	slack := numeric.Feasibility + numeric.Noise(value, f.Integer[col])
 	return numeric.Finite(value) && value >= f.Lower[col]-slack && value <= f.Upper[col]+slack
 }
 
 func (f *Form) rowHolds(row int, point []float64) bool {
 	r := &f.Rows[row]
-	sum, slack := 0.0, numeric.Feasibility
-	for k, j := range r.Index {
-		term := r.Value[k] * point[j]
-		sum, slack = sum+term, slack+f.noise(j, term)
-	}
+	sum, slack := numeric.SumWithSlack(r.Index, r.Value, point, f.Integer)
 	return sum >= r.Lower-slack && sum <= r.Upper+slack
-}
-
-// noise is the error to allow in one term of a sum. Integer columns are exact, and
-// must not earn slack: in y + 1e9 x <= 1e9 it would be enough to hide a whole unit of y.
-func (f *Form) noise(col int, term float64) float64 {
-	if f.Integer[col] {
-		return floatNoise * math.Abs(term)
-	}
-	return numeric.Rounding * math.Abs(term)
 }
 
 // sumWithSlack is coefs·point over some columns, and how far it may exceed a limit.
@@ -120,7 +104,7 @@ func (f *Form) sumWithSlack(coefs []float64, cols []int, point []float64) (sum, 
 	slack = numeric.Feasibility
 	for _, j := range cols {
 		term := coefs[j] * point[j]
-		sum, slack = sum+term, slack+f.noise(j, term)
+		sum, slack = sum+term, slack+numeric.Noise(term, f.Integer[j])
 	}
 	return sum, slack
 }

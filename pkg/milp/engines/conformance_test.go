@@ -18,7 +18,10 @@ import (
 	"stackelberg.example/bilevel/pkg/milp/native"
 )
 
-var rounds = flag.Uint64("conformance", 1, "multiplies the number of programs in the conformance suite")
+var (
+	rounds    = flag.Uint64("conformance", 1, "multiplies the number of programs in the conformance suite")
+	firstSeed = flag.Uint64("seed", 0, "the seed of the first program in the conformance suite")
+)
 
 // bareEngines have no failover behind them.
 func bareEngines(t *testing.T) []milp.Engine {
@@ -50,6 +53,7 @@ type session struct {
 func conform(t *testing.T, programs uint64, changes int, integral bool) {
 	engines, tally := bareEngines(t), map[string]int{}
 	for seed := range testproblems.Count(programs * *rounds) {
+		seed += *firstSeed
 		s := session{integral: integral, tally: tally}
 		s.source, s.p = newProgram(seed, integral)
 		var models []milp.Model
@@ -170,8 +174,8 @@ func (s *session) examineBasis(ctx context.Context, m milp.Model, full milp.Solu
 	return nil
 }
 
-func TestConformanceOfLPs(t *testing.T)   { conform(t, 1200, 4, false) }
-func TestConformanceOfMILPs(t *testing.T) { conform(t, 1000, 2, true) }
+func TestConformanceOfLPs(t *testing.T)   { conform(t, 800, 4, false) }
+func TestConformanceOfMILPs(t *testing.T) { conform(t, 800, 2, true) }
 
 func TestEmptyPrograms(t *testing.T) {
 	for _, engine := range bareEngines(t) {

@@ -26,15 +26,19 @@ func (m *model) plainlyInfeasible() bool {
 }
 
 // satisfies tests a point against the bounds and rows, with half the slack that verification allows.
-func (m *model) satisfies(x []float64) bool {
+func (m *model) satisfies(x []float64, integral bool) bool {
 	for j, v := range x {
 		if !(max(m.p.Lower[j]-v, v-m.p.Upper[j]) <= numeric.Slack(math.Abs(v))/2) {
 			return false
 		}
 	}
-	for i := range m.p.Rows {
-		excess, magnitude := m.p.Rows[i].Violation(x)
-		if !(excess*m.rowScale[i] <= numeric.Slack(magnitude*m.rowScale[i])/2) {
+	for i, r := range m.p.Rows {
+		sum, slack := 0.0, numeric.Feasibility/m.rowScale[i]
+		for k, j := range r.Index {
+			term := r.Value[k] * x[j]
+			sum, slack = sum+term, slack+numeric.Noise(term, integral && m.p.Integer[j])
+		}
+		if !(max(r.Lower-sum, sum-r.Upper) <= slack/2) {
 			return false
 		}
 	}

@@ -125,7 +125,7 @@ func (m *model) readLP(ctx context.Context, status int32, limited bool) (milp.So
 	case status == statusOptimal:
 		s, bound := m.lpPoint()
 		cost, slack := m.objective(s.X)
-		if !m.satisfies(s.X) || !(math.Abs(cost-bound) <= slack) {
+		if !m.satisfies(s.X, false) || !(math.Abs(cost-bound) <= slack) {
 			return stopped(), fmt.Errorf("%w: an LP optimum of HiGHS fails its check", milp.ErrDoubtful)
 		}
 		s.Status, s.Objective, s.Bound = milp.Optimal, cost, cost

@@ -35,7 +35,7 @@ func (m *model) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, e
 	if root.Status == milp.Unbounded {
 		return m.solveUnbounded(ctx, limits)
 	}
-	if x := m.rounded(root.X); m.satisfies(x) {
+	if x := m.rounded(root.X); m.satisfies(x, true) {
 		if cost, slack := m.objective(x); math.Abs(cost-root.Bound) <= slack/1000 {
 			return milp.Solution{Status: milp.Optimal, X: x, Objective: cost, Bound: cost, Nodes: 1, Iterations: root.Iterations}, nil
 		}
@@ -229,7 +229,7 @@ func (m *model) polished(ctx context.Context, x []float64) []float64 {
 			x = m.rounded(s.X)
 		}
 	}
-	if !m.satisfies(x) {
+	if !m.satisfies(x, true) {
 		return nil
 	}
 	return x
