@@ -17,7 +17,7 @@ import (
 var MooreBard = define(Study{
 	Name:  "moore-bard",
 	Title: "Moore and Bard's Tables III to VI: 10 classes, 5 instances, 8 variants",
-	Limit: 5 * time.Second,
+	Limit: 30 * time.Second,
 	Plan:  mooreBardPlan,
 })
 

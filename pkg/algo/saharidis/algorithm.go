@@ -194,31 +194,27 @@ func (d *decomposition) updateUpperBound(o outcome) error {
 }
 
 // addCuts covers the three cases of Appendix A. The paper excludes z only where its cut leaves the
-// master's solution in place. The exact cuts are not tight at z, so there every z is excluded.
+// master's solution in place. The exact cuts need not be tight at z, so there every z is excluded.
 func (d *decomposition) addCuts(o outcome) {
-	separates := false
+	key, separates := o.choice.key(), false
 	if o.cut != nil {
 		d.traceLP(o)
-		separates = o.cut.violation(o.choice) > numeric.Feasibility
+		// Only rounding can bring a z back with the same cut, and it would do so for ever.
+		separates = o.cut.violation(o.choice) > numeric.Feasibility && !d.visited[key]
 	}
-	key := fmt.Sprint(o.choice.z)
-	if d.AsPublished && d.visited[key] {
-		separates = false // only rounding can bring a z back, and it would do so for ever
-	}
-	if d.AsPublished {
-		d.visited[key] = true
-	}
-	if separates || o.cut != nil && !d.AsPublished {
-		d.add(*o.cut)
+	d.visited[key] = true
+	if separates {
+		d.master.add(*o.cut)
+		d.report(*o.cut)
 		d.tainted = d.tainted || d.AsPublished
 	}
 	if !separates || !d.AsPublished {
-		d.add(exclusionCut(o.choice.z))
+		d.master.excluded[key] = true
+		d.report(exclusionCut(o.choice.z))
 	}
 }
 
-func (d *decomposition) add(c cut) {
-	d.master.add(c)
+func (d *decomposition) report(c cut) {
 	d.run.Count(string(c.kind)+"_cuts", 1)
 	d.traceCut(c)
 }

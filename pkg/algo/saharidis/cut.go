@@ -54,13 +54,12 @@ func (c cut) violation(at *choice) float64 {
 	return value
 }
 
-// row writes the cut in the master's columns: z, then ξ.
+// row writes an optimality or a feasibility cut in the master's columns: z, then ξ.
 func (c cut) row() milp.Row {
 	row := milp.SparseRow(c.slope, math.Inf(-1), -c.constant)
-	switch c.kind {
-	case optimality:
+	if c.kind == optimality {
 		row.Append(len(c.slope), -1)
-	case feasibility:
+	} else {
 		// A z on the very edge of feasibility must survive the rounding in the duals.
 		row.Upper += numeric.Slack(math.Abs(c.constant))
 	}

@@ -1,8 +1,8 @@
 package saharidis
 
 import (
+	"container/heap"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -16,12 +16,21 @@ type choice struct {
 	xi float64
 }
 
+func (c *choice) key() string {
+	bits := make([]byte, len(c.z))
+	for k, v := range c.z {
+		bits[k] = byte(v)
+	}
+	return string(bits)
+}
+
 // master is the RMP: minimise the cost of z plus ξ, over the rows that hold only z, and the cuts.
 type master struct {
-	ctx   context.Context
-	model milp.Model
-	z     []int // the form's binary columns, which are the master's first; ξ follows
-	rows  int
+	ctx      context.Context
+	model    milp.Model
+	z        []int // the form's binary columns, which are the master's first; ξ follows
+	open     leaves
+	excluded map[string]bool // the exclusion cuts, by the key of their z
 	// xiBounded is false while neither a relaxation nor a cut bounds ξ. It is then held at zero and ignored.
 	xiBounded bool
 	value     float64 // LB: the last optimum, or +Inf if infeasible
@@ -30,7 +39,7 @@ type master struct {
 
 func newMaster(run *solve.Run) (*master, error) {
 	f := run.Form
-	m := &master{ctx: run.Context()}
+	m := &master{ctx: run.Context(), excluded: map[string]bool{}}
 	p, position := &milp.Problem{}, make([]int, len(f.Cost))
 	allowsOrigin := true
 	for j, integer := range f.Integer {
@@ -68,7 +77,7 @@ func newMaster(run *solve.Run) (*master, error) {
 	if allowsOrigin {
 		m.origin = &choice{z: make([]float64, len(m.z)), xi: math.Inf(-1)}
 	}
-	m.rows = len(p.Rows)
+	m.open = leaves{{lower: p.Lower[:len(m.z)], upper: p.Upper[:len(m.z)], bound: math.Inf(-1)}}
 	m.model, err = run.Engine.Load(p)
 	return m, err
 }
@@ -94,53 +103,34 @@ func (m *master) start(best *choice) *choice {
 	return best
 }
 
+// add takes an optimality or a feasibility cut.
 func (m *master) add(c cut) {
 	m.model.AddRows(c.row())
-	m.rows++
 	if c.kind == optimality && !m.xiBounded {
 		m.model.SetBounds(len(m.z), math.Inf(-1), math.Inf(1))
 		m.xiBounded = true
+		for _, l := range m.open {
+			l.bound = math.Inf(-1) // it took ξ for zero
+		}
+		heap.Init(&m.open)
 	}
 }
 
 // solve updates the master's value and returns its solution, or nil if there is none.
 func (m *master) solve() (*choice, error) {
-	best, value, err := m.optimum()
+	best, value, err := m.optimum(nil)
 	if err == nil {
 		m.value = value
 	}
 	return best, err
 }
 
-func (m *master) optimum() (*choice, float64, error) {
-	solution, err := m.model.Solve(m.ctx, milp.Limits{})
-	switch {
-	case err != nil:
-		return nil, 0, err
-	case solution.Status == milp.Infeasible:
-		return nil, math.Inf(1), nil
-	case solution.Status != milp.Optimal:
-		return nil, 0, fmt.Errorf("%w: the master is %v", milp.ErrDoubtful, solution.Status)
-	}
-	best := &choice{z: slices.Clone(solution.X[:len(m.z)]), xi: solution.X[len(m.z)]}
-	for k := range best.z {
-		best.z[k] = math.Abs(best.z[k]) // no -0
-	}
-	if !m.xiBounded {
-		best.xi = math.Inf(-1)
-		return best, best.xi, nil
-	}
-	return best, solution.Objective, nil
-}
-
-// runnersUp returns first and the master's next best choices, up to count in all, that
-// cost less than cutoff. The master is left as it was.
+// runnersUp returns first and the master's next best choices, up to count in all, that cost less than cutoff.
 func (m *master) runnersUp(first *choice, count int, cutoff float64) ([]*choice, error) {
-	choices, borrowed := []*choice{first}, []int(nil)
-	for len(choices) < count && len(m.z) > 0 {
-		m.model.AddRows(exclusionCut(choices[len(choices)-1].z).row())
-		borrowed = append(borrowed, m.rows+len(borrowed))
-		next, value, err := m.optimum()
+	choices, taken := []*choice{first}, map[string]bool{}
+	for len(choices) < count {
+		taken[choices[len(choices)-1].key()] = true
+		next, value, err := m.optimum(taken)
 		if err != nil {
 			return nil, err
 		}
@@ -148,9 +138,6 @@ func (m *master) runnersUp(first *choice, count int, cutoff float64) ([]*choice,
 			break
 		}
 		choices = append(choices, next)
-	}
-	if len(borrowed) > 0 {
-		m.model.DeleteRows(borrowed...)
 	}
 	return choices, nil
 }
