@@ -65,7 +65,7 @@ func TestMibSClaimsOnlyProvedOptima(t *testing.T) {
 		}
 	}
 	invoke(t, "-Alps_instance", tempFile(t, "p.blp", rejectedReplies)).prints("Alps0202I Problem is infeasible.", "ALPS did not find a solution.")
-	invoke(t, "-Alps_instance", hardInstance(t), "-Alps_timeLimit", "0.05").prints("Alps0230I Reached time limit.")
+	invoke(t, "-Alps_instance", hardInstance(t), "-Alps_timeLimit", "0").prints("Alps0230I Reached time limit.")
 }
 
 func TestMibSBadInput(t *testing.T) {

@@ -64,8 +64,8 @@ func finiteNumber(text string) (float64, error) {
 	return value, nil
 }
 
-// printPoint lists a point by level. It leaves out the zeros of a long one.
-func printPoint(c *console, p *model.Problem, point []float64) {
+// printPoint lists a point by level, and returns the number of values shown. It leaves out the zeros of a long one.
+func printPoint(c *console, p *model.Problem, point []float64) int {
 	const longPoint = 20
 	var rows [][]string
 	for level := model.Leader; int(level) <= len(p.Followers); level++ {
@@ -79,6 +79,7 @@ func printPoint(c *console, p *model.Problem, point []float64) {
 	if zeros := len(point) - len(rows); zeros > 0 {
 		c.printf("(%s at 0)\n", counted(zeros, "variable"))
 	}
+	return len(rows)
 }
 
 // printLines writes the library's prose, which may quote names from a file.

@@ -18,6 +18,9 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
+// screenful is the number of values after which the status is repeated, as it has scrolled away.
+const screenful = 20
+
 type solveFlags struct {
 	from          *source
 	options       bilevel.Options
@@ -132,8 +135,11 @@ func printResult(c *console, r *bilevel.Result) {
 	add(true, "effort", fmt.Sprintf("%s in %.3f s", counted(int(r.Nodes), "node"), r.Seconds))
 	add(r.Note != "", "note", r.Note)
 	c.printTable("", rows)
-	if r.Point != nil {
-		c.printf("\n")
-		printPoint(c, r.Problem, r.Point)
+	if r.Point == nil {
+		return
+	}
+	c.printf("\n")
+	if lines := printPoint(c, r.Problem, r.Point); lines > screenful {
+		c.printf("\n%s, objective %s\n", r.Status, number(r.Objective))
 	}
 }

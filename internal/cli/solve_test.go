@@ -20,7 +20,7 @@ import (
 
 const mooreBard = "dataset:moore-bard-1990-ex1"
 
-// hardInstance is a file that no algorithm finishes in the time that a test gives it.
+// hardInstance is a file on which rahmani would search for years.
 func hardInstance(t *testing.T) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "hard.blp")
@@ -66,8 +66,8 @@ func TestSolvePrintsText(t *testing.T) {
 
 func TestLimitsAreStatuses(t *testing.T) {
 	hard := hardInstance(t)
-	invoke(t, "solve", hard, "--time-limit", "50ms").prints("status time-limit")
-	invoke(t, "solve", hard, "--time-limit", "0.05").prints("status time-limit")
+	invoke(t, "solve", hard, "--algorithm", "rahmani", "--time-limit", "50ms").prints("status time-limit")
+	invoke(t, "solve", hard, "--algorithm", "rahmani", "--time-limit", "0.05").prints("status time-limit")
 	invoke(t, "solve", hard, "--algorithm", "rahmani", "--node-limit", "3").prints("status node-limit", "3 nodes")
 }
 

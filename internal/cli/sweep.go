@@ -166,10 +166,16 @@ func printCurve(c *console, curve *bilevel.Curve, asJSON bool) error {
 }
 
 func sweepFigure(curve *bilevel.Curve) *plots.Figure {
-	best, worst := plots.Series{Name: "best of the follower's optimal replies"}, plots.Series{Name: "worst of them"}
+	best, worst := plots.Series{Name: "best optimal reply"}, plots.Series{Name: "worst optimal reply"}
+	tied := false
 	for _, s := range curve.Steps {
 		best.X, best.Y, worst.Y = append(best.X, s.Value), append(best.Y, s.Best), append(worst.Y, s.Worst)
+		tied = tied || brief(s.Best) != brief(s.Worst)
 	}
 	worst.X = best.X
-	return plots.Lines(curve.Problem.Name, curve.Parameter.Label(), "leader's objective", best, worst)
+	series := []plots.Series{best, worst}
+	if !tied {
+		series = []plots.Series{{X: best.X, Y: best.Y}}
+	}
+	return plots.Lines(curve.Problem.Name, curve.Parameter.Label(), "leader's objective", series...)
 }

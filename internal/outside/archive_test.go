@@ -27,18 +27,18 @@ func TestArchive(t *testing.T) {
 	p.run(command, "convert", "dataset:moore-bard-1990-ex1", "example.mps")
 
 	t.Run("solves", func(t *testing.T) {
-		p.t = t
+		p := p.during(t)
 		expect(t, p.run(command, "solve", "example.mps", "--json"), `"status": "optimal"`, `"objective": 22,`, `"engine": "native"`)
 	})
 
 	t.Run("starts a project from its own source", func(t *testing.T) {
-		p.t = t
+		p := p.during(t)
 		expect(t, p.run(command, "new", "study"), filepath.Join(name, "source"))
 		expect(t, p.in("study").with("GOFLAGS=-trimpath -buildvcs=false").run("go", "run", "."), "optimal 22")
 	})
 
 	t.Run("finds HiGHS after the step that doctor gives", func(t *testing.T) {
-		p.t = t
+		p := p.during(t)
 		report := p.run(command, "doctor")
 		if !strings.Contains(report, "not in use") {
 			t.Skipf("skipped: HiGHS is installed for the whole system:\n%s", report)

@@ -20,7 +20,7 @@ func TestNewProjectWorksAtOnce(t *testing.T) {
 		t.Skip("skipped the notebook: run make setup first")
 	}
 	project.run("make", "check")
-	expect(t, project.run("cat", "build/notebook.html"), "the optimum is proved", "optimal")
+	expect(t, project.run("cat", "build/notebook.html"), "branch-and-cut") // a word that only the output has
 
 	notebook := project.run("cat", "notebook.ipynb")
 	project.write("notebook.ipynb", strings.Replace(notebook, "== bilevel.Optimal", "== bilevel.Infeasible", 1))

@@ -1,7 +1,6 @@
 package outside
 
 import (
-	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,7 +11,7 @@ import (
 	"stackelberg.example/bilevel/pkg/milp/highs"
 )
 
-// place is a folder outside the checkout, with a home of its own in which no HiGHS is installed.
+// place is a folder outside the checkout, with a data folder of its own in which no HiGHS is installed.
 type place struct {
 	t   *testing.T
 	dir string
@@ -28,18 +27,16 @@ func newPlace(t *testing.T) place {
 		t.Skip("skipped: it needs tar, make and sh")
 	}
 	p := place{t: t, dir: t.TempDir(), env: os.Environ()}
-	var settings map[string]string // the go command keeps its caches and settings in spite of the new home
-	if err := json.Unmarshal([]byte(p.run("go", "env", "-json", "GOCACHE", "GOMODCACHE", "GOPATH", "GOENV")), &settings); err != nil {
-		t.Fatal(err)
-	}
-	for name, value := range settings {
-		p.env = append(p.env, name+"="+value)
-	}
 	return p.with("XDG_DATA_HOME="+t.TempDir(), "BILEVEL_HIGHS=", "VIRTUAL_ENV=", "CGO_ENABLED=0", "GOWORK=off", "MAKEFLAGS=")
 }
 
 func (p place) with(env ...string) place {
 	p.env = append(p.env[:len(p.env):len(p.env)], env...)
+	return p
+}
+
+func (p place) during(subtest *testing.T) place {
+	p.t = subtest
 	return p
 }
 
