@@ -80,7 +80,7 @@ func (s *sweepFlags) run(ctx context.Context, c *console, args []string) error {
 		err = nil
 	}
 	if s.plot != "" {
-		err = errors.Join(err, sweepFigure(curve).Save(s.plot))
+		err = errors.Join(err, plots.Sweep(curve).Save(s.plot))
 	}
 	return errors.Join(err, printCurve(c, curve, *s.asJSON))
 }
@@ -163,19 +163,4 @@ func printCurve(c *console, curve *bilevel.Curve, asJSON bool) error {
 	}
 	c.printTable("", rows)
 	return nil
-}
-
-func sweepFigure(curve *bilevel.Curve) *plots.Figure {
-	best, worst := plots.Series{Name: "best optimal reply"}, plots.Series{Name: "worst optimal reply"}
-	tied := false
-	for _, s := range curve.Steps {
-		best.X, best.Y, worst.Y = append(best.X, s.Value), append(best.Y, s.Best), append(worst.Y, s.Worst)
-		tied = tied || brief(s.Best) != brief(s.Worst)
-	}
-	worst.X = best.X
-	series := []plots.Series{best, worst}
-	if !tied {
-		series = []plots.Series{{X: best.X, Y: best.Y}}
-	}
-	return plots.Lines(curve.Problem.Name, curve.Parameter.Label(), "leader's objective", series...)
 }

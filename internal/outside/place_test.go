@@ -27,7 +27,7 @@ func newPlace(t *testing.T) place {
 		t.Skip("skipped: it needs tar, make and sh")
 	}
 	p := place{t: t, dir: t.TempDir(), env: os.Environ()}
-	return p.with("XDG_DATA_HOME="+t.TempDir(), "BILEVEL_HIGHS=", "VIRTUAL_ENV=", "CGO_ENABLED=0", "GOWORK=off", "MAKEFLAGS=")
+	return p.with("XDG_DATA_HOME="+t.TempDir(), "BILEVEL_HIGHS=", "VIRTUAL_ENV=", "CGO_ENABLED=0", "GOWORK=", "MAKEFLAGS=")
 }
 
 func (p place) with(env ...string) place {
