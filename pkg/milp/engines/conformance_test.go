@@ -225,3 +225,26 @@ func TestCancellationKeepsTheBestSoFar(t *testing.T) {
 		m.Close()
 	}
 }
+
+// Branching never ends on these: each integer column can be moved for ever at no cost, and the gap stays open.
+func TestCostlessRaysAlongIntegerColumns(t *testing.T) {
+	row := func(lower, upper float64, coefs ...float64) milp.Row { return milp.SparseRow(coefs, lower, upper) }
+	for _, engine := range bareEngines(t) {
+		for _, c := range []struct {
+			rows  []milp.Row
+			bound float64
+		}{
+			{[]milp.Row{row(0.5, inf, 1, -1, 0, 0.5), row(-inf, 0.5, 1, -1, 0, -0.5), row(0, inf, 1, 1, -3, 0)}, 1},
+			{[]milp.Row{row(1, 1, 3, -3, 0, 1), row(0, 0, 1, 1, -2, 0), row(0, 0.5, 0, 0, 0, 1)}, inf},
+			{[]milp.Row{row(1, 1, 1, 1, -2, 1), row(0, 0, 1, -1, 0, 0), row(0, 0.5, 0, 0, 0, 1)}, inf},
+		} {
+			p := &milp.Problem{Cost: []float64{0, 0, 0, 1}, Lower: make([]float64, 4), Upper: []float64{inf, inf, inf, inf},
+				Integer: []bool{true, true, true, false}, Rows: c.rows}
+			ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+			s, err := milp.Solve(ctx, engine, p, milp.Limits{})
+			if cancel(); err != nil || !near(s.Bound, c.bound) || checkSolution(p, s, true) != nil {
+				t.Errorf("%s: got %+v, %v; want %v", engine.Name(), s, err, c.bound)
+			}
+		}
+	}
+}

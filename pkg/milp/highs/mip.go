@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/lattice"
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -40,7 +41,7 @@ func (m *model) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, e
 			return milp.Solution{Status: milp.Optimal, X: x, Objective: cost, Bound: cost, Nodes: 1, Iterations: root.Iterations}, nil
 		}
 	}
-	s, err := m.search(ctx, limits)
+	s, err := lattice.Solve(ctx, m.c, m.p, limits, m.search)
 	if s.Status == milp.Stopped {
 		s.Bound = max(s.Bound, root.Bound)
 	}
