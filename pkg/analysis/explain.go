@@ -88,17 +88,21 @@ func explainConflict(ctx context.Context, f *solve.Form, engine milp.Engine) (*E
 		}
 	}
 	rows := slices.Sorted(slices.Values(slices.Concat(f.LeaderRows, f.FollowerRows)))
-	given := "the variables' bounds"
-	conflict := conflictBy(m.SolveLP)
-	found, err := conflict(rows)
-	if !found && err == nil {
-		given, conflict = "the variables' bounds and integrality", conflictBy(m.Solve)
-		found, err = conflict(rows)
+	linear, integral := conflictBy(m.SolveLP), conflictBy(m.Solve)
+	found, err := linear(rows)
+	if found {
+		rows, _ = shrink(rows, linear) // which does most of the work cheaply
+	} else if err == nil {
+		found, err = integral(rows)
 	}
 	if !found {
 		return nil, err
 	}
-	rows, minimal := shrink(rows, conflict)
+	rows, minimal := shrink(rows, integral)
+	given := "the variables' bounds and integrality"
+	if anyway, _ := linear(rows); anyway {
+		given = "the variables' bounds"
+	}
 	e := &Explanation{Cause: RowsConflict, Rows: rowNames(f.Problem, rows), Minimal: minimal}
 	e.Text = fmt.Sprintf("no point meets the %s, given %s", named("row", e.Rows), given)
 	return e, nil

@@ -72,7 +72,7 @@ func assignments(p *model.Problem, point []float64, shown func(model.Level) bool
 	}
 	switch {
 	case entries == nil:
-		return "all zero"
+		return "every value zero"
 	case zeros && len(entries) <= listLimit:
 		return list(entries) + ", the rest zero"
 	}
