@@ -30,7 +30,8 @@ func profits(d facility.Data, own, rival []int) (leader, follower float64) {
 		distance := func(sites []int) float64 {
 			least := math.Inf(1)
 			for _, i := range sites {
-				least = min(least, math.Pow(d.Sites[i].X-c.X, 2)+math.Pow(d.Sites[i].Y-c.Y, 2))
+				dx, dy := d.Sites[i].X-c.X, d.Sites[i].Y-c.Y
+				least = min(least, dx*dx+dy*dy)
 			}
 			return least
 		}
