@@ -3,6 +3,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
 
 	"stackelberg.example/bilevel/pkg/format"
 )
@@ -52,15 +54,33 @@ func (l *Lines) Next() bool {
 		return false
 	}
 	l.Number++
-	if len(line) > 0 && line[0] == 0xef {
-		line = bytes.TrimLeft(line, "\ufeff")
+	if l.Text = line; !isASCII(line) {
+		l.Text = toUnicode(bytes.TrimLeft(line, "\ufeff"))
 	}
-	if !utf8.Valid(line) {
-		line = fromLatin1(line)
-	}
-	l.Text = line
 	return true
 }
+
+func isASCII(line []byte) bool {
+	var bits uint64
+	for ; len(line) >= 8; line = line[8:] {
+		bits |= binary.LittleEndian.Uint64(line)
+	}
+	for _, c := range line {
+		bits |= uint64(c)
+	}
+	return bits&0x8080808080808080 == 0
+}
+
+// toUnicode gives composed UTF-8, so that names that look the same are the same.
+func toUnicode(line []byte) []byte {
+	if utf8.Valid(line) {
+		return norm.NFC.Bytes(line)
+	}
+	return fromLatin1(line)
+}
+
+// Composed returns a name as [Lines] would give it.
+func Composed(name string) string { return norm.NFC.String(name) }
 
 // finishLine reads the rest of a line that fills the buffer or ends the file.
 func (l *Lines) finishLine(part []byte, err error) ([]byte, error) {

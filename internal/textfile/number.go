@@ -38,13 +38,13 @@ func Number(text []byte) (float64, error) {
 	return 0, fmt.Errorf("%.40q is not a number", text)
 }
 
-// StandardNumber respells Fortran's exponent and the typographic minus as [strconv] reads them.
+// StandardNumber respells Fortran's exponent and the typographic minus and dash as [strconv] reads them.
 func StandardNumber(text []byte) string {
 	s := string(text)
 	if i := strings.IndexAny(s, "dD"); i >= 0 {
 		s = s[:i] + "e" + s[i+1:]
 	}
-	return strings.ReplaceAll(s, "−", "-")
+	return strings.ReplaceAll(strings.ReplaceAll(s, "−", "-"), "–", "-")
 }
 
 // shortDecimal reads up to 15 digits with no exponent. They and the power of ten are

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -13,34 +15,60 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// fuzz checks that any bytes give either an error with a possible line, or a valid
+// checkAnyInput checks that data gives either an error with a possible line, or a valid
 // problem that every format gives back unchanged.
+func checkAnyInput(t *testing.T, read reader, data []byte) {
+	t.Helper()
+	p, err := read(bytes.NewReader(data))
+	if err != nil {
+		bad, ok := errors.AsType[*format.Error](err)
+		if !ok || strings.Contains(err.Error(), "%!") && !bytes.Contains(data, []byte("%")) {
+			t.Fatalf("%q: not a proper format error: %v", data, err)
+		}
+		if lines := 1 + bytes.Count(data, []byte("\n")) + bytes.Count(data, []byte("\r")); bad.Line > lines && data[0] != 0x1f {
+			t.Fatalf("%q has only %d lines: %v", data, lines, err)
+		}
+		return
+	}
+	if p == nil {
+		return
+	}
+	if len(p.Followers) == 0 {
+		p.Followers = make([]model.Objective, 1)
+	}
+	if err := p.Validate(); err != nil {
+		t.Fatalf("%q: %v", data, err)
+	}
+	checkRoundTrips(t, p)
+}
+
+var wordOrSpace = regexp.MustCompile(`\S+|\s+`)
+
+var hardWords = strings.Fields(`0 -0 1e14 -9e14 1e20 -1e30 1e-320 1e308 inf -inf + - * / ( ) , : ; = <= >= " $ # \ @ [ ] x[ free end N E MI PL FX BV {} null`)
+
+// garble deletes, repeats or replaces a few words. That gets deeper into a grammar than changing bytes does.
+func garble(rng *rand.Rand, text string) string {
+	words := wordOrSpace.FindAllString(text, -1)
+	for range 1 + rng.IntN(3) {
+		at, other := rng.IntN(len(words)), words[rng.IntN(len(words))]
+		hard := hardWords[rng.IntN(len(hardWords))]
+		words[at] = []string{"", other, hard, words[at] + " " + other, words[at] + " " + hard, words[at] + hard}[rng.IntN(6)]
+	}
+	return strings.Join(words, "")
+}
+
 func fuzz(f *testing.F, read reader, seeds ...string) {
 	for _, seed := range seeds {
-		f.Add([]byte(seed))
+		f.Add([]byte(seed), uint64(0))
+		for garbling := range uint64(100) {
+			f.Add([]byte(seed), garbling+1)
+		}
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := read(bytes.NewReader(data))
-		if err != nil {
-			bad, ok := errors.AsType[*format.Error](err)
-			if !ok || strings.Contains(err.Error(), "%!") && !bytes.Contains(data, []byte("%")) {
-				t.Fatalf("not a proper format error: %v", err)
-			}
-			if lines := 1 + bytes.Count(data, []byte("\n")) + bytes.Count(data, []byte("\r")); bad.Line > lines && data[0] != 0x1f {
-				t.Fatalf("there are only %d lines: %v", lines, err)
-			}
-			return
+	f.Fuzz(func(t *testing.T, data []byte, garbling uint64) {
+		if garbling != 0 && len(data) > 0 {
+			data = []byte(garble(rand.New(rand.NewPCG(garbling, 0)), string(data)))
 		}
-		if p == nil {
-			return
-		}
-		if len(p.Followers) == 0 {
-			p.Followers = make([]model.Objective, 1)
-		}
-		if err := p.Validate(); err != nil {
-			t.Fatal(err)
-		}
-		checkRoundTrips(t, p)
+		checkAnyInput(t, read, data)
 	})
 }
 

@@ -22,7 +22,7 @@ import (
 
 var awkwardNames = []string{"x[1,2]", "x[1, 2]", "x(a-b)", "größe", "变量", "a b", "a\tb", "a\nb", " a", "\xff", "a\u00a0b", `"`, `a\b`, "a#b", "#", "$", "*", "@NAME",
 	"0", "1", "1e1", "e1", "-", "a:b", "a;b", "[", "a[", "N", "M", "LC", "OS", "RHS", "ROWS", "ENDATA", "BOUND", "MARKER", "'MARKER'", "INTORG", "obj", "r1", "c1",
-	"end", "min", "free", "inf", "NaN", "st", "bin", "subject", "to", "leader", "integr", "binari", "boundz", "\ufeffa", "a $ b", "user", "cuts", "Rgn1"}
+	"end", "min", "free", "inf", "NaN", "st", "bin", "subject", "to", "leader", "integr", "binari", "boundz", "\ufeffa", "a $ b", "user", "cuts", "Rgn1", "o\u0308", "\n\u0303"}
 
 // randomProblem uses all that a problem can hold. If awkward, some of its names look like syntax.
 func randomProblem(rng *rand.Rand, followers int, awkward bool) *model.Problem {

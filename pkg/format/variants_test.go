@@ -115,6 +115,7 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 		"UTF-16 big-endian no mark": encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
 		"UTF-32":                    encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
 		"Latin-1":                   encode(charmap.ISO8859_1),
+		"decomposed accents":        replace("voilà obj", "voila\u0300 obj", "10 voilà", "10 voila\u0300", "\nvoilà", "\nvoila\u0300"),
 		"tabs":                      replace(" ", "\t"),
 		"wide spaces":               replace(" ", "   "),
 		"blank lines":               func(s string) string { return "\n" + strings.ReplaceAll(s, "\n", "\n\n \t\n") },

@@ -134,3 +134,15 @@ func TestProblemName(t *testing.T) {
 		}
 	}
 }
+
+func TestTheManualsExampleParses(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/file-formats.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, example, _ := strings.Cut(string(page), "```blp")
+	example, _, _ = strings.Cut(example, "```")
+	if _, err := blp.Read(strings.NewReader(example)); err != nil {
+		t.Error(err)
+	}
+}

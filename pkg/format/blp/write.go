@@ -54,14 +54,14 @@ func spell(name string) string {
 	if nameLength(text) == len(text) && columns.Printable(name) && !strings.Contains(name, " ") && keywordOf(text) == "" && !textfile.IsNumberWord(text) {
 		return name
 	}
-	return strconv.Quote(name)
+	return columns.Quote(name)
 }
 
 func spellProblemName(name string) string {
 	if columns.Printable(name) && name == strings.TrimSpace(name) && !strings.ContainsAny(name, `#\;/:"`) {
 		return name
 	}
-	return strconv.Quote(name)
+	return columns.Quote(name)
 }
 
 // writer leaves errors to the final Flush, which reports the first.

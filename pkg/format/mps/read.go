@@ -90,7 +90,7 @@ func (r *reader) line(fields [][]byte) error {
 		return nil
 	}
 	// Data lines need not be indented, and headers may be, so the fields decide.
-	if len(fields) == 1 || len(fields) == 2 && text[0] > ' ' || !r.seen["ROWS"] {
+	if len(fields) == 1 || len(fields) == 2 && text[0] > ' ' || len(r.rows) == 0 && !r.seen["ROWS"] {
 		word := strings.ToUpper(string(fields[0]))
 		if word == "OBJSENS" {
 			word = "OBJSENSE"

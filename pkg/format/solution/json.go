@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"math"
 	"slices"
 
 	"stackelberg.example/bilevel/internal/textfile"
@@ -54,8 +55,8 @@ func checkSyntax(text []byte) error {
 	switch {
 	case at == len(text)-1:
 		hint = "; the file may be truncated"
-	case bytes.HasPrefix(text[at:], []byte("NaN")):
-		hint = "; NaN is not allowed"
+	case bytes.HasPrefix(text[at:], []byte("NaN")), bytes.HasPrefix(text[at:], []byte("Inf")):
+		hint = "; NaN and Infinity are not allowed, and a missing figure is null"
 	case text[at]-'0' <= 9 && at > 0 && text[at-1] == ',':
 		hint = "; write a decimal point, not a decimal comma"
 	}
@@ -109,7 +110,7 @@ func (f *File) readClaims(text []byte, top []member) error {
 	for _, m := range top {
 		switch m.key {
 		case "format_version":
-			if v, err := textfile.Number(m.value); err != nil || v != version {
+			if v, err := textfile.Number(m.value); err == nil && v != version {
 				return textfile.Errorf(m.line, "the file is in format %s, and this release reads format %d; use a newer release", []byte(m.value), version)
 			}
 			f.complete = true
@@ -134,6 +135,9 @@ func (f *File) readClaims(text []byte, top []member) error {
 		}
 		return textfile.Errorf(0, "%w", err)
 	}
+	if math.IsNaN(float64(rec.Nodes)) {
+		rec.Nodes = 0
+	}
 	f.Claims = rec.result()
 	return nil
 }
@@ -141,7 +145,7 @@ func (f *File) readClaims(text []byte, top []member) error {
 func (rec *record) result() solve.Result {
 	r := solve.Result{Status: rec.Status, Verified: rec.Verified, Objective: float64(rec.Objective), Bound: float64(rec.Bound),
 		Gap: float64(rec.Gap), FollowerObjective: float64(rec.FollowerObjective), Epsilon: float64(rec.Epsilon), Note: rec.Note,
-		Algorithm: rec.Algorithm, Engine: rec.Engine, Nodes: rec.Nodes, Seconds: float64(rec.Seconds)}
+		Algorithm: rec.Algorithm, Engine: rec.Engine, Nodes: int64(rec.Nodes), Seconds: float64(rec.Seconds)}
 	for _, v := range rec.FollowerObjectives {
 		r.FollowerObjectives = append(r.FollowerObjectives, float64(v))
 	}

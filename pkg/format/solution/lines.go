@@ -17,7 +17,8 @@ func (f *File) readLines(text []byte) error {
 	number, afterHeading := 0, false
 	for line := range bytes.Lines(text) {
 		number++
-		if line = bytes.TrimSpace(line); len(line) == 0 || line[0] == '#' {
+		if line = bytes.TrimSpace(bytes.TrimRight(line, ",; \t\n")); len(line) == 0 || // a spreadsheet pads with separators
+			line[0] == '#' {
 			continue
 		}
 		lower := strings.ToLower(string(line))
@@ -61,6 +62,9 @@ func splitLine(line []byte) (name string, value []byte, ok bool) {
 	cut := bytes.LastIndexFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == '=' || r == ':' || r == ';' })
 	if cut < 0 {
 		cut = bytes.LastIndexByte(line, ',')
+	}
+	if cut > 0 && cut+1 < len(line) && line[cut+1] == ',' {
+		cut++
 	}
 	if cut <= 0 {
 		return "", nil, false

@@ -55,6 +55,7 @@ func Read(in io.Reader) (*File, error) {
 }
 
 func (f *File) add(name string, text []byte, line int) error {
+	name = textfile.Composed(name) // an escape may have kept it apart
 	value, err := textfile.Number(text)
 	if err != nil {
 		return textfile.Errorf(line, "the value of %q: %w", name, err)
@@ -84,7 +85,8 @@ func (f *File) Point(p *model.Problem) ([]float64, error) {
 	}
 	point, known := make([]float64, len(p.Vars)), make(map[string]bool, len(p.Vars))
 	for j, v := range p.Vars {
-		point[j], known[v.Name] = f.Values[v.Name], true
+		name := textfile.Composed(v.Name)
+		point[j], known[name] = f.Values[name], true
 	}
 	for _, e := range f.entries {
 		if !known[e.name] {
@@ -101,7 +103,7 @@ func (f *File) Point(p *model.Problem) ([]float64, error) {
 func (f *File) Omitted(p *model.Problem) []string {
 	var names []string
 	for _, v := range p.Vars {
-		if _, ok := f.Values[v.Name]; !ok {
+		if _, ok := f.Values[textfile.Composed(v.Name)]; !ok {
 			names = append(names, v.Name)
 		}
 	}

@@ -90,7 +90,7 @@ func TestMissingFiguresAreNull(t *testing.T) {
 }
 
 func TestAnyNameAndValueComesBack(t *testing.T) {
-	for _, name := range []string{"a b", `"`, "#", "{", "a=b", "a,", "Cost", "=obj=", "objective value", "status", "values", "x\ny", "<&>", "a\u00a0b", "1"} {
+	for _, name := range []string{"a b", `"`, "#", "{", "a=b", "a,", "Cost", "=obj=", "objective value", "status", "values", "x\ny", "<&>", "a\u00a0b", "o\u0308", "1"} {
 		r := &solve.Result{Problem: problemWith(name, "y"), Status: solve.Optimal, Point: []float64{1.0 / 3, -1e-300}}
 		for _, text := range []string{written(t, solution.Write, r), written(t, solution.WriteLines, r)} {
 			if point, err := readPoint(text, r.Problem); err != nil || !slices.Equal(point, r.Point) {
@@ -110,6 +110,8 @@ func TestPointsFromElsewhere(t *testing.T) {
 		"x[1,2] = 2\ngröße=-15D-1",
 		"x[1,2]: 2\ngröße;-1.5",
 		"name,value\n\"x[1,2]\",2\ngröße,-1.5\n",
+		"name ,value,\nx[1,2] ,2,\n,,\ngro\u0308ße,-1.5,\n",
+		`{"format_version": 1.0, "nodes": 3.0, "values": {"x[1,2]": 2, "größe": -1.5, "z": 0}}`,
 		"=obj= 9\nx[1,2], 2\ngröße\t-1.5\n",
 		"solution status: optimal solution found\nobjective value:   9\nx[1,2]   2 \t(obj:3)\ngröße  -1.5 \t(obj:-2)\n",
 		"Optimal solution:\nCost = 9\nFirst stage (upper level) variable values:\nx[1,2] = 2\nSecond stage (lower level) variable values:\ngröße = -1.5\n",
@@ -119,7 +121,7 @@ func TestPointsFromElsewhere(t *testing.T) {
 			t.Errorf("%s: %v", text, err)
 			continue
 		}
-		if point, err := f.Point(problem); err != nil || !slices.Equal(point, []float64{2, -1.5, 0}) || !slices.Equal(f.Omitted(problem), []string{"z"}) {
+		if point, err := f.Point(problem); err != nil || !slices.Equal(point, []float64{2, -1.5, 0}) || slices.Equal(f.Omitted(problem), []string{"z"}) == strings.Contains(text, `"z"`) {
 			t.Errorf("%s: got %v, %v", text, point, err)
 		}
 		if claimed := f.Claims.Objective; strings.Contains(text, "9") && text[0] != '#' != (claimed == 9) {

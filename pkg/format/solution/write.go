@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strconv"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
@@ -34,7 +33,7 @@ func (f *figure) UnmarshalJSON(text []byte) error {
 
 // record is the JSON object.
 type record struct {
-	Version            int               `json:"format_version"`
+	Version            figure            `json:"format_version"`
 	Problem            string            `json:"problem,omitempty"`
 	Status             solve.Status      `json:"status"`
 	Objective          figure            `json:"objective"`
@@ -46,7 +45,7 @@ type record struct {
 	Verified           bool              `json:"verified"`
 	Algorithm          string            `json:"algorithm"`
 	Engine             string            `json:"engine"`
-	Nodes              int64             `json:"nodes"`
+	Nodes              figure            `json:"nodes"`
 	Seconds            figure            `json:"seconds"`
 	Epsilon            figure            `json:"epsilon,omitempty"`
 	Note               string            `json:"note,omitempty"`
@@ -61,7 +60,7 @@ func Write(out io.Writer, r *solve.Result) error {
 	}
 	rec := record{Version: version, Status: r.Status, Objective: figure(r.Objective), Bound: figure(r.Bound), Gap: figure(r.Gap),
 		FollowerObjective: figure(r.FollowerObjective), Verified: r.Verified, Algorithm: r.Algorithm, Engine: r.Engine,
-		Nodes: r.Nodes, Seconds: figure(r.Seconds), Epsilon: figure(r.Epsilon), Note: r.Note, Stats: map[string]figure{}}
+		Nodes: figure(r.Nodes), Seconds: figure(r.Seconds), Epsilon: figure(r.Epsilon), Note: r.Note, Stats: map[string]figure{}}
 	if r.Problem != nil {
 		rec.Problem = r.Problem.Name
 	}
@@ -99,7 +98,7 @@ func WriteLines(out io.Writer, r *solve.Result) error {
 	for j, v := range r.Problem.Vars {
 		name := v.Name
 		if !columns.Printable(name) || strings.ContainsAny(name, ` "#={:;`) || strings.HasSuffix(name, ",") {
-			name = strconv.Quote(name)
+			name = columns.Quote(name)
 		}
 		fmt.Fprintln(&text, name, textfile.FormatNumber(r.Point[j]))
 	}

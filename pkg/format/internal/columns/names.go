@@ -6,12 +6,22 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// Printable reports whether text is valid UTF-8 with no control character and no white space but ' '.
+// Printable reports whether text is composed UTF-8 with no control character and no white space but ' '.
+// Such text is read as it was written.
 func Printable(text string) bool {
-	return utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
+	return utf8.ValidString(text) && textfile.Composed(text) == text && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) })
+}
+
+// Quote writes a name as a Go string that is read as it was written.
+func Quote(name string) string {
+	if quoted := strconv.Quote(name); textfile.Composed(quoted) == quoted {
+		return quoted
+	}
+	return strconv.QuoteToASCII(name)
 }
 
 // Fresh returns name, with as many underscores added as it takes to be free.
