@@ -55,7 +55,7 @@ memory-limit 1.5 GiB
 
 func TestParseSpecNamesLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"\nmethods a":                 `c:2: unknown key "methods"`,
+		"\nmethods a":                   `c:2: unknown key "methods"`,
 		"instances 'a":                  "c:1: the quote ' is not closed",
 		"seeds":                         "needs a value",
 		"seeds 5..1":                    "not a rising range",
