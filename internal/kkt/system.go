@@ -164,14 +164,18 @@ func (s *System) Tighten(ctx context.Context, engine milp.Engine) error {
 	return nil
 }
 
+// maxCoefficient keeps a bound such as 1e16, written for "none", out of the matrix. Multipliers
+// are nonnegative, so lowering a coefficient only weakens the strong-duality inequality.
+const maxCoefficient = 1e6
+
 // StrongDuality returns the inequality of Kleinert, Labbé, Plein and Schmidt (2021),
 //
 //	follower's cost <= sum over inequalities of multiplier · (C - sign·bound),
 //
 // where C is the most that sign times the leader's terms can be within the given bounds. It holds at
-// every complementary point there, and implies complementarity once the linking columns are fixed.
+// every complementary point there, and, unless a bound is huge, implies complementarity once the linking columns are fixed.
 // The bounds given for the follower's columns count as the follower's own: pass the form's,
-// unless the follower itself is restricted. It reports false if some C is infinite.
+// unless the follower itself is restricted. It reports false if some C is infinite or huge.
 func (s *System) StrongDuality(lower, upper []float64) (milp.Row, bool) {
 	row := s.form.FollowerCostRow(0)
 	for k := range s.sides {
@@ -181,12 +185,13 @@ func (s *System) StrongDuality(lower, upper []float64) (milp.Row, bool) {
 			continue
 		}
 		_, greatest := side.leader.Range(lower, upper)
-		if greatest = min(greatest, side.greatest); !numeric.Finite(greatest) {
+		coef := side.sign()*bound - min(greatest, side.greatest)
+		if !(coef >= -maxCoefficient) {
 			return milp.Row{}, false
 		}
 		// A difference that is only cancellation noise would spoil the row's scaling.
-		if coef := side.sign()*bound - greatest; math.Abs(coef) > 1e-14*math.Abs(bound) {
-			row.Append(side.Multiplier, coef)
+		if math.Abs(coef) > 1e-14*math.Abs(bound) {
+			row.Append(side.Multiplier, min(coef, maxCoefficient))
 		}
 	}
 	return row, true

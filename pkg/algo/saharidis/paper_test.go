@@ -11,6 +11,7 @@ import (
 	"stackelberg.example/bilevel/datasets"
 	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/saharidis"
+	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -139,5 +140,32 @@ func TestInterruptionKeepsThePointAndAValidBound(t *testing.T) {
 	}})
 	if err != nil || got.Status != solve.Interrupted || !near(got.Objective, 24.75) || !(got.Bound <= 15) {
 		t.Errorf("the result is %+v, and the error %v", got, err)
+	}
+}
+
+// Users write such bounds for "none". They must not become coefficients of the strong-duality inequality.
+func TestHugeBoundsOfTheFollower(t *testing.T) {
+	p, err := blp.Parse(`
+		leader
+		  maximize 3 x1 - 5 x2 + 2 x3 - 9 a - 8 b + c - 7
+		  binary x1, x2, x3
+		follower
+		  minimize -7 a - 5 b + 4 c
+		  subject to
+		    2 x2 - 4 x3 - 3 b + 3 c <= 8
+		    a <= 4
+		    b <= 2
+		    c <= 2
+		  continuous 0 <= a <= 1e7
+		  continuous 0 <= b <= 1e16
+		  continuous c >= 0
+		end`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, engine := range testproblems.Engines(t) {
+		if got := testproblems.Solve(t, saharidis.Algorithm{}, p, solve.Options{Engine: engine}); got.Status != solve.Optimal || !near(got.Objective, -54) {
+			t.Errorf("on %s it is %s at %v, want -54", engine, got.Status, got.Objective)
+		}
 	}
 }
