@@ -20,7 +20,7 @@ var YueRandom = define(Study{
 	Limit: 2 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
 		plan := experiment.Plan{Solvers: yueTightening()}
-		sizes, seeds := []int{5, 10, 15, 20, 30}, uint64(10)
+		sizes, seeds := []int{5, 10, 15, 20, 30, 50}, uint64(10)
 		if size == Quick {
 			sizes, seeds = sizes[:2], 5
 		}
