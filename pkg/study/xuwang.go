@@ -12,14 +12,14 @@ import (
 
 // XuWang measures how Xu and Wang's search grows on their random family. The label "size" is the number
 // of variables at each level. The full study has ten instances of each size, as the paper has,
-// and stops at the fifth of the paper's ten sizes, with smaller ones between.
+// and stops at the fourth of the paper's ten sizes, with smaller ones between.
 var XuWang = define(Study{
 	Name:  "xu-wang",
 	Title: "Xu and Wang, growth with size",
 	Limit: 5 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
 		plan := experiment.Plan{Solvers: []experiment.Solver{{Algorithm: xuwang.Algorithm{}}}}
-		sizes, seeds := []int{10, 20, 30, 40, 60, 110, 160, 210}, uint64(10)
+		sizes, seeds := []int{10, 20, 30, 40, 60, 110, 160}, uint64(10)
 		if size == Quick {
 			sizes, seeds = sizes[:3], 3
 		}
