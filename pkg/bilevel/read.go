@@ -61,7 +61,7 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 	case extension != ".mps" && extension != ".lp" && options.Aux == "":
 		return nil, textfile.Blame(path, errors.New("unknown kind of file: expected .blp, .mps, .lp or .aux, each with or without .gz"))
 	}
-	single, err := readSingleLevel(path, extension == ".lp", sense)
+	single, err := readModelFile(path, sense, singleLevelReader(extension == ".lp", sense))
 	if err != nil {
 		return nil, err
 	}
@@ -71,6 +71,10 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 			return nil, textfile.Blame(path, fmt.Errorf("no aux file says which part is the follower's: put %s.aux beside it, or give one with --aux", filepath.Base(stem)))
 		}
 	}
+	return applyAuxFile(single, auxPath)
+}
+
+func applyAuxFile(single *model.Problem, auxPath string) (*model.Problem, error) {
 	aux, err := textfile.ReadFile(auxPath, auxfile.Read)
 	if err != nil {
 		return nil, err
@@ -110,7 +114,7 @@ func readFromAux(auxPath, stem string, sense *model.Sense) (*model.Problem, erro
 		return nil, textfile.Blame(auxPath, fmt.Errorf("its model %q is not beside it; give the model's path, and this file with --aux", wanted))
 	}
 	_, extension := splitFileName(path)
-	single, err := readSingleLevel(path, extension == ".lp" || aux.ModelIsLP && extension != ".mps", sense)
+	single, err := readModelFile(path, sense, singleLevelReader(extension == ".lp" || aux.ModelIsLP && extension != ".mps", sense))
 	if err != nil {
 		return nil, err
 	}
@@ -118,11 +122,11 @@ func readFromAux(auxPath, stem string, sense *model.Sense) (*model.Problem, erro
 	return p, textfile.Blame(auxPath, err)
 }
 
-func readSingleLevel(path string, isLP bool, sense *model.Sense) (*model.Problem, error) {
+func singleLevelReader(isLP bool, sense *model.Sense) func(io.Reader) (*model.Problem, error) {
 	if isLP {
-		return readModelFile(path, sense, lp.Read)
+		return lp.Read
 	}
-	return readModelFile(path, sense, func(r io.Reader) (*model.Problem, error) { return mps.Read(r, mps.Options{Sense: sense}) })
+	return func(r io.Reader) (*model.Problem, error) { return mps.Read(r, mps.Options{Sense: sense}) }
 }
 
 func readModelFile(path string, sense *model.Sense, read func(io.Reader) (*model.Problem, error)) (*model.Problem, error) {

@@ -96,8 +96,8 @@ func TestReadErrorsNameTheRightFile(t *testing.T) {
 }
 
 func TestDatasetsSurviveEveryKindOfFile(t *testing.T) {
-	enterFolderWith(t, nil)
 	for _, name := range []string{"bard-1983", "yue-2019-toy3", "no-rows-unused-leader"} {
+		enterFolderWith(t, nil)
 		want := bilevel.Must(datasets.Load(name))
 		for _, path := range []string{"a b.blp", "a.blp.gz", "a b.mps", "b.mps.gz", "c.lp", "d.lp.gz"} {
 			if err := bilevel.Write(path, want); err != nil {
@@ -109,6 +109,21 @@ func TestDatasetsSurviveEveryKindOfFile(t *testing.T) {
 			if packed := bilevel.Must(os.ReadFile(path))[0] == 0x1f; packed != strings.HasSuffix(path, ".gz") {
 				t.Errorf("%s: gzipped is %v", path, packed)
 			}
+		}
+	}
+}
+
+func TestWriteSparesTheAuxFileOfAnotherModel(t *testing.T) {
+	const game = "N 2 M 3 LC 2 LC 3 LR 1 LR 2 LR 3 LO 1 LO 0 IC 1 IC 1 IB 1"
+	bounded := strings.Replace(tinyMPS, "ENDATA", "BOUNDS\n UP b x 1\n UP b y 1\nENDATA", 1)
+	enterFolderWith(t, map[string]string{"game.mps": bounded, "game.aux": game, "plain.mps": tinyMPS, "plain.aux": tinyAux})
+	for stem, refused := range map[string]bool{"game": true, "plain": false} {
+		want := bilevel.Must(bilevel.Read(stem + ".mps"))
+		if err := bilevel.Write(stem+".lp", want); errors.As(err, new(*format.Error)) != refused {
+			t.Errorf("%s: got %v", stem, err)
+		}
+		if got, err := bilevel.Read(stem + ".mps"); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s.mps has changed: %v", stem, err)
 		}
 	}
 }

@@ -3,9 +3,11 @@ package bilevel
 import (
 	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"path/filepath"
+	"reflect"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
@@ -66,7 +68,37 @@ func problemFiles(path string, p *model.Problem, options WriteOptions) ([]atomic
 		return nil, err
 	}
 	aux.Model, aux.ModelIsLP = filepath.Base(path), extension == ".lp"
-	return []atomicfile.File{packedByName(path, single, write), {Path: stem + ".aux", Write: aux.Write}}, nil
+	return []atomicfile.File{packedByName(path, single, write), {Path: stem + ".aux", Write: aux.Write}}, checkSiblings(path, stem, aux)
+}
+
+// checkSiblings makes sure that a new aux file does not change another model of the same
+// name, such as the m.mps that m.lp is being converted from.
+func checkSiblings(path, stem string, aux *auxfile.File) error {
+	for _, extension := range []string{".mps", ".mps.gz", ".lp", ".lp.gz"} {
+		sibling := stem + extension
+		if strings.EqualFold(sibling, path) {
+			continue
+		}
+		// The sense only gets a file that leaves it in doubt to load.
+		single, err := textfile.ReadFile(sibling, singleLevelReader(strings.HasPrefix(extension, ".lp"), new(model.Minimize)))
+		if err != nil {
+			continue
+		}
+		before, err := applyAuxFile(single, firstExisting(stem, ".aux", ".txt"))
+		if err != nil {
+			continue
+		}
+		if after, err := aux.Apply(single); err != nil || !sameButForName(before, after) {
+			return fmt.Errorf("its aux file would replace the one of %s; choose another name or folder", filepath.Base(sibling))
+		}
+	}
+	return nil
+}
+
+func sameButForName(p, q *model.Problem) bool {
+	renamed := *q
+	renamed.Name = p.Name
+	return reflect.DeepEqual(p, &renamed)
 }
 
 // packedByName is a file that is gzipped if its name says so.

@@ -70,7 +70,7 @@ func TestFaults(t *testing.T) {
 		{Old: "maximize", New: "maximze", Line: 3, Cause: `did you mean "maximize"`},
 		{Old: "follower", New: "folower", Line: 5, Cause: `did you mean "follower"`},
 		{Old: "subject", New: "subjekt", Line: 7, Cause: `did you mean "subject"`},
-		{Old: "continuous", New: "continous", Line: 10, Cause: `did you mean "continuous"`},
+		{Old: "continuous", New: "contiuous", Line: 10, Cause: `did you mean "continuous"`},
 		{Old: "continuous y", New: "continuous z\n intger y", Line: 11, Cause: `did you mean "integer"`},
 		{Old: "continuous y", New: "continuous y fre", Line: 10, Cause: `did you mean "free"`},
 		{Old: "  subject to\n", New: "", Line: 7, Cause: "'subject to'"},

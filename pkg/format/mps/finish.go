@@ -14,6 +14,9 @@ func (r *reader) finish() (*model.Problem, error) {
 	if r.objectiveName != "" && r.objective < 0 {
 		return nil, textfile.Errorf(0, "OBJNAME names %q, which is not an N row", r.objectiveName)
 	}
+	if v, ok := r.columns.Find([]byte("RHS")); ok && !r.seen["RHS"] {
+		return nil, textfile.Errorf(r.columns.Lines[v].First, "there is a column named RHS and no RHS section; is the section's header missing?")
+	}
 	r.defaultBounds()
 	if err := cmp.Or(r.columns.CheckBinaries(), r.columns.Finish()); err != nil {
 		return nil, err

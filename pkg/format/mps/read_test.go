@@ -129,6 +129,7 @@ func TestFaults(t *testing.T) {
 		{Old: " y cost", New: " x floor 1\n y cost", Line: 12, Cause: "inside and outside"},
 		{Old: "INTEND", New: "INTEMD", Line: 11, Cause: "marker"},
 		{Old: " M 'MARKER' 'INTORG'\n", New: "", Line: 10, Cause: "'INTEND' with no 'INTORG'"},
+		{Old: "RHS\n", New: "", Line: 13, Cause: "header missing"},
 		{Old: "RHS link", New: "RHS cap", Line: 15, Cause: "on line 14"},
 		{Old: "RHS link", New: "OTHER link", Line: 15, Cause: "second RHS set"},
 		{Old: "link 6", New: "link inf", Line: 15, Cause: "no number lies"},
