@@ -4,12 +4,15 @@ import (
 	"math"
 	"strconv"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"stackelberg.example/bilevel/internal/numeric"
 )
+
+type tick struct {
+	value float64
+	label string
+}
 
 type axis struct {
 	label string
@@ -51,13 +54,13 @@ func (a axis) padded(low, high float64) (float64, float64) {
 }
 
 // ticks returns about as many round values as fit in the given length.
-func (a axis) ticks(low, high float64, length vg.Length) []plot.Tick {
-	var ticks []plot.Tick
+func (a axis) ticks(low, high float64, length vg.Length) []tick {
+	var ticks []tick
 	most := max(3, float64(length/36))
 	switch {
 	case a.names != nil:
 		for k, name := range a.names {
-			ticks = append(ticks, plot.Tick{Value: float64(k), Label: name})
+			ticks = append(ticks, tick{value: float64(k), label: name})
 		}
 		return ticks
 	case a.log && high/low >= 5:
@@ -70,7 +73,7 @@ func (a axis) ticks(low, high float64, length vg.Length) []plot.Tick {
 	first := math.Ceil(low / step)
 	for k := range int(math.Floor(high/step)-first) + 1 {
 		v := (first+float64(k))*step + 0
-		ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 10, 64)})
+		ticks = append(ticks, tick{value: v, label: strconv.FormatFloat(v, 'g', 10, 64)})
 	}
 	return ticks
 }
@@ -86,44 +89,19 @@ func roundAbove(v float64) float64 {
 	return 10 * power
 }
 
-func logTicks(low, high, most float64) []plot.Tick {
+func logTicks(low, high, most float64) []tick {
 	decades := math.Log10(high) - math.Log10(low)
 	factors := []float64{1}
 	if 3*decades <= most || decades < 2 {
 		factors = []float64{1, 2, 5}
 	}
-	var ticks []plot.Tick
+	var ticks []tick
 	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / most) {
 		for _, factor := range factors {
 			if v := factor * math.Pow(10, power); low <= v && v <= high {
-				ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 6, 64)})
+				ticks = append(ticks, tick{value: v, label: strconv.FormatFloat(v, 'g', 6, 64)})
 			}
 		}
 	}
 	return ticks
-}
-
-// apply sets up one of gonum's axes.
-func (a axis) apply(to *plot.Axis, low, high float64, length vg.Length) {
-	// gonum leaves a wide gap beside a logarithmic axis, so it gets the shares of the way along one.
-	to.Min, to.Max, to.Padding = 0, 1, 0
-	ticks := a.ticks(low, high, length)
-	for k := range ticks {
-		ticks[k].Value = share(ticks[k].Value, low, high, a.log)
-	}
-	to.Tick.Marker = plot.ConstantTicks(ticks)
-	to.Label.Text, to.Label.Padding = a.label, 5
-	to.Label.TextStyle.Font, to.Label.TextStyle.Color = lettering(labelSize).Font, ink
-	to.Tick.Label.Font, to.Tick.Label.Color = lettering(smallSize).Font, ink
-	to.LineStyle = draw.LineStyle{Color: ink, Width: 0.7}
-	to.Tick.LineStyle, to.Tick.Length = to.LineStyle, 3.5
-}
-
-// slantIfCrowded turns the names of a horizontal axis when they would touch.
-func (a axis) slantIfCrowded(to *plot.Axis, length vg.Length) {
-	for _, name := range a.names {
-		if to.Tick.Label.Width(name)+4 > length/vg.Length(len(a.names)) {
-			to.Tick.Label.Rotation, to.Tick.Label.XAlign, to.Tick.Label.YAlign = math.Pi/5, draw.XRight, draw.YTop
-		}
-	}
 }

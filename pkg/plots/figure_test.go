@@ -182,7 +182,7 @@ func TestTicks(t *testing.T) {
 	} {
 		var got []string
 		for _, tick := range c.axis.ticks(c.low, c.high, 300) {
-			got = append(got, tick.Label)
+			got = append(got, tick.label)
 		}
 		if strings.Join(got, " ") != c.want {
 			t.Errorf("ticks from %v to %v are %v, want %s", c.low, c.high, got, c.want)

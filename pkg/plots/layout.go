@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -99,7 +98,6 @@ func (l *layout) putBelow(widest vg.Length, legends ...[]entry) {
 
 func (f *Figure) draw(c vg.Canvas, l layout) {
 	page := &painter{canvas: draw.NewCanvas(c, l.page.X, l.page.Y)}
-	page.canvas.FillPolygon(white, rectangle(l.page.Scale(0.5), l.page.X/2, l.page.Y/2))
 	body := draw.Canvas{Canvas: c, Rectangle: l.body}
 	if f.panels != nil && f.title != "" {
 		page.write(lettering(titleSize+1), f.title, vg.Point{X: body.Center().X, Y: body.Max.Y - titleHeight/2 - pageMargin/2})
@@ -151,37 +149,11 @@ func (f *Figure) drawAxes(c draw.Canvas) {
 	}
 	p := &painter{canvas: c, view: f.view(), logX: f.x.log, logY: f.y.log}
 	if !f.bare {
-		axes := plot.New()
-		axes.BackgroundColor = nil
-		f.x.apply(&axes.X, p.view.XMin, p.view.XMax, 0.85*c.Size().X)
-		f.y.apply(&axes.Y, p.view.YMin, p.view.YMax, 1.1*c.Size().Y)
-		axes.X.Tick.Label.YAlign -= 0.15 // clear of the ticks
-		f.x.slantIfCrowded(&axes.X, 0.85*c.Size().X)
-		p.canvas = axes.DataCanvas(c)
-		if f.grid {
-			f.drawGrid(p.canvas, axes)
-		}
-		axes.Draw(c)
+		f.drawFrame(p)
 	}
-	sty := lettering(titleSize)
-	if width := sty.Width(f.title); width > c.Size().X {
-		sty.Font.Size *= c.Size().X / width
-	}
+	sty := fitted(titleSize, f.title, c.Size().X)
 	p.write(sty, f.title, vg.Point{X: min(p.canvas.Center().X, c.Max.X-sty.Width(f.title)/2), Y: top - titleSize/2})
 	for _, m := range slices.SortedStableFunc(slices.Values(f.marks), func(a, b mark) int { return cmp.Compare(a.depth, b.depth) }) {
 		m.draw(p)
-	}
-}
-
-func (f *Figure) drawGrid(c draw.Canvas, axes *plot.Plot) {
-	line := draw.LineStyle{Color: faint, Width: 0.7}
-	for _, t := range axes.Y.Tick.Marker.Ticks(0, 1) {
-		c.StrokeLine2(line, c.Min.X, c.Y(t.Value), c.Max.X, c.Y(t.Value))
-	}
-	if f.x.names != nil {
-		return
-	}
-	for _, t := range axes.X.Tick.Marker.Ticks(0, 1) {
-		c.StrokeLine2(line, c.X(t.Value), c.Min.Y, c.X(t.Value), c.Max.Y)
 	}
 }

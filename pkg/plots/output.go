@@ -28,11 +28,16 @@ const pngDPI = 192
 // It panics if [Figure.Err] is not nil, so that the cell fails.
 func (f *Figure) Show() {
 	// A PNG shows in a notebook that is not yet trusted, where an SVG does not.
+	// Going past Encode keeps the other formats out of a cell's program, which then links sooner.
 	var image bytes.Buffer
-	if err := f.Encode(&image, "png"); err != nil {
+	l, err := f.checkedLayout()
+	if err == nil {
+		err = f.encodePNG(&image, l)
+	}
+	if err != nil {
 		panic(err)
 	}
-	display.Picture{PNG: image.Bytes(), Alt: f.description(), Width: int(math.Round(float64(f.layout().page.X / pixel)))}.Show()
+	display.Picture{PNG: image.Bytes(), Alt: f.description(), Width: int(math.Round(float64(l.page.X / pixel)))}.Show()
 }
 
 // Save writes the figure, whole or not at all, in the format that the path ends in: .png, .svg or .pdf.
@@ -46,22 +51,13 @@ func (f *Figure) Save(path string) error {
 
 // Encode writes the figure as "png", "svg" or "pdf".
 func (f *Figure) Encode(w io.Writer, format string) error {
-	if f.err != nil {
-		return f.err
+	l, err := f.checkedLayout()
+	if err != nil {
+		return err
 	}
-	for _, part := range f.parts() {
-		if v := part.view(); part.x.log && v.XMin <= 0 || part.y.log && v.YMin <= 0 {
-			return fmt.Errorf("plots: a logarithmic axis must start above zero, but the window is %+v", v)
-		} else if math.IsInf(v.XMax-v.XMin, 0) || math.IsInf(v.YMax-v.YMin, 0) {
-			return fmt.Errorf("plots: the values span %+v, which is too wide to draw", v)
-		}
-	}
-	l := f.layout()
 	switch strings.ToLower(format) {
 	case "png":
-		canvas := vgimg.NewWith(vgimg.UseWH(l.page.X, l.page.Y), vgimg.UseDPI(pngDPI))
-		f.draw(outlinedText{canvas}, l)
-		return encodePNG(w, canvas.Image())
+		return f.encodePNG(w, l)
 	case "pdf":
 		canvas := vgpdf.New(l.page.X, l.page.Y)
 		f.draw(outlinedText{straightColours{canvas}}, l)
@@ -73,6 +69,27 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	return fmt.Errorf("plots: the format %q is not png, svg or pdf", format)
 }
 
+func (f *Figure) checkedLayout() (layout, error) {
+	if f.err != nil {
+		return layout{}, f.err
+	}
+	for _, part := range f.parts() {
+		switch v := part.view(); {
+		case part.x.log && v.XMin <= 0, part.y.log && v.YMin <= 0:
+			return layout{}, fmt.Errorf("plots: a logarithmic axis must start above zero, but the window is %+v", v)
+		case math.IsInf(v.XMax-v.XMin, 0), math.IsInf(v.YMax-v.YMin, 0):
+			return layout{}, fmt.Errorf("plots: the values span %+v, which is too wide to draw", v)
+		}
+	}
+	return f.layout(), nil
+}
+
+func (f *Figure) encodePNG(w io.Writer, l layout) error {
+	canvas := vgimg.NewWith(vgimg.UseWH(l.page.X, l.page.Y), vgimg.UseDPI(pngDPI))
+	f.draw(outlinedText{canvas}, l)
+	return encodePaletted(w, canvas.Image())
+}
+
 // straightColours mends gonum's PDF canvas, which takes premultiplied colours for straight ones and so darkens tints.
 type straightColours struct{ vg.Canvas }
 
@@ -82,6 +99,8 @@ func (c straightColours) SetColor(colour color.Color) {
 
 func (f *Figure) encodeSVG(w io.Writer, l layout) error {
 	canvas := &measuredText{Canvas: vgsvg.New(l.page.X, l.page.Y)}
+	canvas.SetColor(white) // the other formats start white
+	canvas.Fill(vg.Rectangle{Max: l.page}.Path())
 	f.draw(canvas, l)
 	var drawing strings.Builder
 	if _, err := canvas.WriteTo(&drawing); err != nil {

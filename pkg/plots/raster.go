@@ -12,9 +12,9 @@ import (
 	"slices"
 )
 
-// encodePNG keeps the 256 commonest colours. That loses nothing visible in a
+// encodePaletted keeps the 256 commonest colours. That loses nothing visible in a
 // chart, and makes the file a third as large and quicker to write.
-func encodePNG(w io.Writer, picture image.Image) error {
+func encodePaletted(w io.Writer, picture image.Image) error {
 	rgba, ok := picture.(*image.RGBA)
 	if !ok {
 		rgba = image.NewRGBA(picture.Bounds())
@@ -47,6 +47,9 @@ func encodePNG(w io.Writer, picture image.Image) error {
 func eachRun(pixels []byte, visit func(colour uint32, from, to int)) {
 	for from, n := 0, len(pixels)/4; from < n; {
 		colour, to := binary.LittleEndian.Uint32(pixels[4*from:]), from+1
+		for pair := uint64(colour)<<32 | uint64(colour); to+2 <= n && binary.LittleEndian.Uint64(pixels[4*to:]) == pair; {
+			to += 2
+		}
 		for to < n && binary.LittleEndian.Uint32(pixels[4*to:]) == colour {
 			to++
 		}

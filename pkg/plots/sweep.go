@@ -9,7 +9,7 @@ import (
 )
 
 // Sweep draws the leader's objective along a sweep. A bar spans the leader's values where the follower
-// has several optimal replies, a value that is not proved is hollow, and a step without a point is a tick
+// has several optimal replies, a value that is not proved is hollow, and a step without a point is marked
 // on the axis. The line only guides the eye: between two steps the objective may jump.
 func Sweep(c *analysis.Curve) *Figure {
 	if c == nil || len(c.Steps) == 0 {
@@ -30,7 +30,7 @@ func Sweep(c *analysis.Curve) *Figure {
 		name, look := "leader's objective", dot
 		switch status := step.Result.Status; {
 		case step.Result.Point == nil:
-			f.tick(status, step.Value)
+			f.markOnAxis(status, step.Value)
 			continue
 		case status != solve.Optimal:
 			name, look.hollow = string(status), true
@@ -43,8 +43,8 @@ func Sweep(c *analysis.Curve) *Figure {
 	return f
 }
 
-// tick marks a value without a point on the horizontal axis.
-func (f *Figure) tick(status solve.Status, x float64) {
+// markOnAxis marks a value without a point on the horizontal axis.
+func (f *Figure) markOnAxis(status solve.Status, x float64) {
 	s := style{colour: grey, shape: square, radius: 3, hollow: true}
 	switch status {
 	case solve.Infeasible:

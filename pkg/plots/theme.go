@@ -3,8 +3,10 @@ package plots
 import (
 	"image/color"
 	"math"
+	"sync"
 
-	"gonum.org/v1/plot"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -109,8 +111,18 @@ func pale(c color.NRGBA, strength float64) color.NRGBA {
 	return color.NRGBA{mix(c.R), mix(c.G), mix(c.B), 0xFF}
 }
 
+var sans = font.Font{Typeface: "Liberation", Variant: "Sans"}
+
+var typesetter = sync.OnceValue(func() text.Handler {
+	face, err := sfnt.Parse(liberationsansregular.TTF)
+	if err != nil {
+		panic(err) // the font is compiled in
+	}
+	return text.Plain{Fonts: font.NewCache(font.Collection{{Font: sans, Face: face}})}
+})
+
 func lettering(size vg.Length) text.Style {
-	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+	return text.Style{Color: ink, Font: font.From(sans, size), Handler: typesetter()}
 }
 
 // outline returns the corners of a marker, scaled so that all shapes look equally large.
@@ -138,4 +150,12 @@ func (s shape) outline(centre vg.Point, radius vg.Length) []vg.Point {
 		points[k] = centre.Add(vg.Point{X: vg.Length(reach * sin), Y: vg.Length(reach * cos)})
 	}
 	return points
+}
+
+// fitted is lettering that shrinks if the words are too wide for their room.
+func fitted(size vg.Length, words string, room vg.Length) text.Style {
+	if width := lettering(size).Width(words); width > room {
+		size *= room / width
+	}
+	return lettering(size)
 }
