@@ -75,6 +75,11 @@ func TestMibSBadInput(t *testing.T) {
 	invoke(t, "-Alps_instance", mooreBard, "-Alps_timeLimit", "soon").refuses("Alps_timeLimit soon")
 	invoke(t, "-Alps_instance", mooreBard, "stray", "1").refuses(`"stray"`)
 	invoke(t, "-Alps_instance", mooreBard, "-MibS_writeInstanceFile", "-").refuses("bilevel convert")
+	unlinked := strings.NewReplacer(" first -1", "", " second -1", "").Replace(interleavedMPS)
+	aux := tempFile(t, "p.aux", interleavedAux)
+	invoke(t, "-instance", tempFile(t, "p.mps", unlinked), "-auxiliaryInfoFile", aux, "-MibS_bilevelProblemType", "1").refuses("needs IC and IB")
+	numbered := strings.ReplaceAll(interleavedMPS, "x0", "2")
+	invoke(t, "-instance", tempFile(t, "p.mps", numbered), "-auxiliaryInfoFile", aux, "-MibS_inputFormat", "nameBased").refuses("taken for an index")
 	invoke(t, "-param", tempFile(t, "mibs.par", "\nAlps_nodeLimit many\n")).refuses("mibs.par:2: Alps_nodeLimit many")
 }
 

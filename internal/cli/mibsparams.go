@@ -18,7 +18,7 @@ import (
 type mibsCall struct {
 	instance, solutionFile string
 	from                   source
-	interdiction           bool
+	interdiction, byNames  bool
 	options                bilevel.Options
 	ignored                []string
 }
@@ -51,6 +51,7 @@ func (m *mibsCall) setters() map[string]func(value string) error {
 			return nil
 		},
 		"bilevelProblemType": func(value string) error { m.interdiction = value == "1"; return nil },
+		"inputFormat":        func(value string) error { m.byNames = value == "nameBased"; return nil },
 		"writeInstanceFile":  func(string) error { return errors.New(`use "bilevel convert" for that`) },
 	}
 }
@@ -125,12 +126,19 @@ func (m *mibsCall) readParameters(path string) error {
 	return nil
 }
 
-// load reads the instance. Told that a file without IC and IB is an interdiction problem, MibS adds
-// linking rows to it. To solve it without them would be to answer another question.
+// load reads the instance, and refuses the two cases in which a parameter would make MibS read another problem from it.
 func (m *mibsCall) load() (*model.Problem, error) {
 	p, err := m.from.load(m.instance)
-	if err == nil && m.interdiction && len(p.Structure().LinkingVars) == 0 {
+	if err != nil {
+		return nil, err
+	}
+	if m.interdiction && len(p.Structure().LinkingVars) == 0 {
 		return nil, inputErrorf("bilevelProblemType 1 needs IC and IB in the aux file, or the linking rows written out")
 	}
-	return p, err
+	for _, v := range p.Vars {
+		if _, err := strconv.Atoi(v.Name); err == nil && m.byNames {
+			return nil, inputErrorf("inputFormat nameBased: the column %q could be taken for an index; drop the parameter, and list the follower's columns between @VARSBEGIN and @VARSEND", v.Name)
+		}
+	}
+	return p, nil
 }
