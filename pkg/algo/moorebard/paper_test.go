@@ -164,3 +164,20 @@ func TestInterruptionKeepsThePointAndAValidBound(t *testing.T) {
 		t.Errorf("the result is %+v, and the error %v", got, err)
 	}
 }
+
+// The relaxation gains by leaving the switch a billionth short of 1, which passes for an integer.
+func TestAlmostIntegerBesideABigM(t *testing.T) {
+	p := load(t, "moore-bard-1990-ex1")
+	on := model.Var(len(p.Vars))
+	p.Vars = append(p.Vars, model.Variable{Name: "on", Integer: true, Upper: 1})
+	p.Leader.Terms, p.Leader.Constant = append(p.Leader.Terms, model.Term{Var: on, Coef: 1000}), -1000
+	p.Vars[0].Upper, p.Vars[1].Upper = 20, 20
+	for _, row := range []*model.Row{&p.Rows[1], &p.Rows[2]} {
+		row.Terms, row.Upper = append(row.Terms, model.Term{Var: on, Coef: 1e9}), row.Upper+1e9
+	}
+	for _, engine := range testproblems.Engines(t) {
+		if got := testproblems.Solve(t, moorebard.Algorithm{}, p, solve.Options{Engine: engine}); got.Status != solve.Optimal || got.Objective != 22 {
+			t.Errorf("on %s it is %s at %v: %s", engine, got.Status, got.Objective, got.Note)
+		}
+	}
+}

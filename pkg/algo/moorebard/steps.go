@@ -201,6 +201,11 @@ func (s *search) branchOnFraction(n *node) (solve.Fate, error) {
 // bilevelFeasibleSolution is Step 4, 4a, 4b or 4c: let the follower answer the leader's part of an integer solution.
 func (s *search) bilevelFeasibleSolution(n *node) (solve.Fate, error) {
 	name, before := s.step4(), s.cutoff()
+	if !s.form.Satisfies(n.point) && slices.ContainsFunc(s.integers, func(j int) bool { return n.lower[j] < n.upper[j] }) {
+		// Beside a big-M, a value within the tolerance of an integer can still be far from one in effect.
+		s.trace(n, name, math.NaN(), nil, "rounding the solution breaks a row")
+		return goOn, nil
+	}
 	answer, err := s.answer(n)
 	switch {
 	case err != nil:
