@@ -99,3 +99,13 @@ func Same(p *model.Problem, a, b float64) bool {
 	}
 	return math.Abs(a-b) <= 1e-6*unit+1e-7*math.Abs(b)
 }
+
+// Built returns a builder's problem, and stops the test on an error.
+func Built(t testing.TB, b *model.Builder) *model.Problem {
+	t.Helper()
+	p, err := b.Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}

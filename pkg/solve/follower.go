@@ -106,12 +106,20 @@ func (o *Follower) BestTie(ctx context.Context, point []float64, followerCost, c
 	for _, j := range f.Linking {
 		o.ties.SetBounds(j, point[j], point[j])
 	}
-	o.ties.SetRowBounds(len(f.Rows), math.Inf(-1), followerCost)
+	o.ties.SetRowBounds(len(f.Rows), math.Inf(-1), reachable(followerCost))
 	solution, err := o.ties.Solve(ctx, milp.Below(cutoff))
 	if err != nil || solution.Status != milp.Optimal {
 		return Reply{Status: solution.Status}, err
 	}
 	return f.optimal(slices.Clone(solution.X)), nil
+}
+
+// reachable widens a computed cost by its own rounding error, which at 1e10 exceeds the feasibility tolerance.
+func reachable(cost float64) float64 {
+	if math.Abs(cost) < 1e6 {
+		return cost
+	}
+	return cost + numeric.Noise(cost, true)/2
 }
 
 // answer joins the leader's part of a point with values for the follower's columns.

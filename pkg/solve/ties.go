@@ -91,7 +91,7 @@ func (t *Ties) minimize(ctx context.Context, point []float64, direction milp.Row
 		}
 	}
 	for k, one := range t.followers {
-		t.model.SetRowBounds(len(t.leaderParts)+k, math.Inf(-1), one.FollowerCostAt(point))
+		t.model.SetRowBounds(len(t.leaderParts)+k, math.Inf(-1), reachable(one.FollowerCostAt(point)))
 	}
 	clear(t.cost)
 	for k, j := range direction.Index {

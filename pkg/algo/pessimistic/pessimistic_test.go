@@ -80,15 +80,6 @@ func TestAgreesWithEveryReaction(t *testing.T) {
 	}
 }
 
-func build(t *testing.T, b *model.Builder) *model.Problem {
-	t.Helper()
-	p, err := b.Build()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
-}
-
 // indifferent has a follower who takes any y in [x, x+width], and a leader who pays for a cover z >= y.
 func indifferent(t *testing.T, x model.Domain, width, price float64) *model.Problem {
 	b := model.New("indifferent")
@@ -98,7 +89,7 @@ func indifferent(t *testing.T, x model.Domain, width, price float64) *model.Prob
 	b.Leader.Add("cover", z.Minus(y).AtLeast(0))
 	b.Leader.Minimize(z.Times(price).Minus(leader))
 	b.Follower.Minimize(model.Const(0))
-	return build(t, b)
+	return testproblems.Built(t, b)
 }
 
 func TestOutcomes(t *testing.T) {

@@ -50,10 +50,12 @@ type session struct {
 	tally    map[string]int
 }
 
-func conform(t *testing.T, programs uint64, changes int, integral bool) {
+func conform(t *testing.T, programs uint64, changes int, integral bool, seeds ...uint64) {
 	engines, tally := bareEngines(t), map[string]int{}
 	for seed := range testproblems.Count(programs * *rounds) {
-		seed += *firstSeed
+		seeds = append(seeds, *firstSeed+seed)
+	}
+	for _, seed := range seeds {
 		s := session{integral: integral, tally: tally}
 		s.source, s.p = newProgram(seed, integral)
 		var models []milp.Model
@@ -174,8 +176,10 @@ func (s *session) examineBasis(ctx context.Context, m milp.Model, full milp.Solu
 	return nil
 }
 
-func TestConformanceOfLPs(t *testing.T)   { conform(t, 800, 4, false) }
-func TestConformanceOfMILPs(t *testing.T) { conform(t, 800, 2, true) }
+func TestConformanceOfLPs(t *testing.T) { conform(t, 800, 4, false) }
+
+// In seed 5098 a reduced cost that is only noise has the wrong sign for its bound.
+func TestConformanceOfMILPs(t *testing.T) { conform(t, 800, 2, true, 5098) }
 
 func TestEmptyPrograms(t *testing.T) {
 	for _, engine := range bareEngines(t) {
@@ -226,24 +230,32 @@ func TestCancellationKeepsTheBestSoFar(t *testing.T) {
 	}
 }
 
-// Branching never ends on these: each integer column can be moved for ever at no cost, and the gap stays open.
-func TestCostlessRaysAlongIntegerColumns(t *testing.T) {
+// Each of these once made an engine hang or give a wrong proof.
+func TestPastFaults(t *testing.T) {
+	type reals = []float64
 	row := func(lower, upper float64, coefs ...float64) milp.Row { return milp.SparseRow(coefs, lower, upper) }
-	for _, engine := range bareEngines(t) {
-		for _, c := range []struct {
-			rows  []milp.Row
-			bound float64
-		}{
-			{[]milp.Row{row(0.5, inf, 1, -1, 0, 0.5), row(-inf, 0.5, 1, -1, 0, -0.5), row(0, inf, 1, 1, -3, 0)}, 1},
-			{[]milp.Row{row(1, 1, 3, -3, 0, 1), row(0, 0, 1, 1, -2, 0), row(0, 0.5, 0, 0, 0, 1)}, inf},
-			{[]milp.Row{row(1, 1, 1, 1, -2, 1), row(0, 0, 1, -1, 0, 0), row(0, 0.5, 0, 0, 0, 1)}, inf},
-		} {
-			p := &milp.Problem{Cost: []float64{0, 0, 0, 1}, Lower: make([]float64, 4), Upper: []float64{inf, inf, inf, inf},
-				Integer: []bool{true, true, true, false}, Rows: c.rows}
+	for name, c := range map[string]struct {
+		milp.Problem
+		optimum float64
+	}{
+		"a costless ray along integer columns": {milp.Problem{Cost: reals{1, -1, 1, -1},
+			Lower: reals{0, 0, -inf, -inf}, Upper: reals{inf, 3, 4, inf}, Integer: []bool{true, false, true, false},
+			Rows: []milp.Row{row(-inf, 6, 5, 0, 5, -1), row(-inf, -16, -3, -1, 4, -2), row(-inf, 21, 2, 0, 2, -1),
+				row(9, inf, 5, 0, 5, 2), row(-2, 1, 0, 0, 0, 1)}}, inf},
+		"a ray that parity makes infeasible": {milp.Problem{Cost: reals{0, 0, 0, 1},
+			Lower: reals{0, 0, 0, 0}, Upper: reals{inf, inf, inf, 0.5}, Integer: []bool{true, true, true, false},
+			Rows: []milp.Row{row(1, 1, 1, 1, -2, 1), row(0, 0, 1, -1)}}, inf},
+		"propagation through a huge bound": {milp.Problem{Cost: reals{-63, 57, -59},
+			Lower: reals{0, 0, 0}, Upper: reals{1e19, 1e19, inf}, Integer: []bool{true, true, true},
+			Rows: []milp.Row{row(16, inf, -10, -19, 27), row(90, inf, 94, 62, -20), row(0, 2, 1), row(0, 4, 0, 1), row(0, 2, 0, 0, 1)}}, -244},
+		"a big M that hides a violation": {milp.Problem{Cost: reals{0, -1},
+			Lower: reals{1, 0}, Upper: reals{1, 9}, Integer: []bool{true, true}, Rows: []milp.Row{row(-inf, 1e10+4.5, 1e10, 1.5)}}, -3},
+	} {
+		for _, engine := range bareEngines(t) {
 			ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
-			s, err := milp.Solve(ctx, engine, p, milp.Limits{})
-			if cancel(); err != nil || !near(s.Bound, c.bound) || checkSolution(p, s, true) != nil {
-				t.Errorf("%s: got %+v, %v; want %v", engine.Name(), s, err, c.bound)
+			s, err := milp.Solve(ctx, engine, &c.Problem, milp.Limits{})
+			if cancel(); err != nil || !near(s.Bound, c.optimum) || checkSolution(&c.Problem, s, true) != nil {
+				t.Errorf("%s on %s: got %+v, %v", name, engine.Name(), s, err)
 			}
 		}
 	}

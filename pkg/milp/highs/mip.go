@@ -41,7 +41,12 @@ func (m *model) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, e
 			return milp.Solution{Status: milp.Optimal, X: x, Objective: cost, Bound: cost, Nodes: 1, Iterations: root.Iterations}, nil
 		}
 	}
-	s, err := lattice.Solve(ctx, m.c, m.p, limits, m.search)
+	s, err := lattice.Solve(ctx, m.c, m.p, limits, func(ctx context.Context, asked milp.Limits) (milp.Solution, error) {
+		if asked.Nodes != limits.Nodes {
+			return stopped(), nil // HiGHS can follow a ray for ever within one node, so even a brief trial is unsafe
+		}
+		return m.search(ctx, limits)
+	})
 	if s.Status == milp.Stopped {
 		s.Bound = max(s.Bound, root.Bound)
 	}
