@@ -1,6 +1,7 @@
 package testproblems
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -103,5 +104,36 @@ func AtLimits(t testing.TB, count uint64, class func(seed uint64) Class, algorit
 	}
 	if stopped == 0 {
 		t.Error("no search reached its node limit")
+	}
+}
+
+// Interrupted cancels the algorithm at each of the first events of its solve of a problem that has an optimum, and fails the
+// test unless every result is [Consistent] with the whole solve, and keeps the incumbent that it had.
+func Interrupted(t testing.TB, algorithm solve.Algorithm, p *model.Problem) {
+	t.Helper()
+	const firstEvents = 25
+	whole, stopped := Solve(t, algorithm, p, solve.Options{Trace: true}), 0
+	for at := range min(len(whole.Trace), firstEvents) {
+		ctx, cancel := context.WithCancel(t.Context())
+		seen := 0
+		got, err := solve.With(ctx, algorithm, p, solve.Options{Observe: func(solve.Event) {
+			if seen++; seen > at {
+				cancel()
+			}
+		}})
+		cancel()
+		if err != nil {
+			t.Fatalf("%s, cancelled at event %d: %v", p.Name, at, err)
+		}
+		Consistent(t, got, whole)
+		if got.Point == nil && !math.IsNaN(whole.Trace[at].Incumbent) {
+			t.Errorf("%s, cancelled at event %d, lost its incumbent", p.Name, at)
+		}
+		if got.Status == solve.Interrupted {
+			stopped++
+		}
+	}
+	if stopped == 0 {
+		t.Errorf("%s: no solve was interrupted", p.Name)
 	}
 }

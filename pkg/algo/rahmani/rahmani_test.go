@@ -69,6 +69,15 @@ func TestRootOfExampleOne(t *testing.T) {
 	}
 }
 
+func TestLaterBoundsOfExampleOne(t *testing.T) {
+	result := testproblems.Solve(t, rahmani.Algorithm{}, testproblems.Dataset(t, "rahmani-2017-ex1"), solve.Options{Trace: true})
+	for _, printed := range []float64{28.09, 24.8, 23.19, 35.47} {
+		if !slices.ContainsFunc(result.Trace, func(e solve.Event) bool { return e.Fate == solve.NodeDominated && math.Abs(e.Value-printed) < 0.011 }) {
+			t.Errorf("no node closes at the paper's bound %v", printed)
+		}
+	}
+}
+
 func TestDualsAreInTheModelsUnits(t *testing.T) {
 	p := testproblems.Parse(t, `leader; minimize 7 - 0.3 y; binary x
 		follower; maximize y; subject to cap: 20 x + 40 y <= 30; continuous y; end`)
@@ -184,4 +193,8 @@ func TestItsFamilyAgainstBruteForce(t *testing.T) {
 			t.Errorf("%s is %s at %v, want %v", p.Name, got.Status, got.Objective, want)
 		}
 	}
+}
+
+func TestInterruption(t *testing.T) {
+	testproblems.Interrupted(t, rahmani.Algorithm{}, testproblems.Dataset(t, "rahmani-2017-ex1"))
 }

@@ -130,3 +130,7 @@ func TestEnginesAgreeOnItsFamily(t *testing.T) {
 		}
 	}
 }
+
+func TestInterruption(t *testing.T) {
+	testproblems.Interrupted(t, xuwang.Algorithm{}, testproblems.Dataset(t, "moore-bard-1990-ex1"))
+}

@@ -137,3 +137,7 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestInterruption(t *testing.T) {
+	testproblems.Interrupted(t, yue.Algorithm{}, testproblems.Dataset(t, "yue-2019-toy3"))
+}
