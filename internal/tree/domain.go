@@ -244,12 +244,7 @@ func (d *domain) propagate() bool {
 		if d.unbounded[c] > 0 {
 			continue
 		}
-		limit := d.Upper[d.n+s.row]
-		if s.sign < 0 {
-			limit = -d.Lower[d.n+s.row]
-		}
-		slack := limit - d.least[c] + s.tolerance + 1e-11*math.Abs(limit)
-		if slack < 0 {
+		if slack := d.slack(s, int(c)); slack < 0 {
 			d.empty = true
 		} else if slack < s.largest*d.widest {
 			d.spend(s, slack)
@@ -257,6 +252,15 @@ func (d *domain) propagate() bool {
 	}
 	d.clearQueue()
 	return !d.empty
+}
+
+// slack is how far side c, which is s, may rise above its least activity, tolerance included.
+func (d *domain) slack(s *side, c int) float64 {
+	limit := d.Upper[d.n+s.row]
+	if s.sign < 0 {
+		limit = -d.Lower[d.n+s.row]
+	}
+	return limit - d.least[c] + s.tolerance + 1e-11*math.Abs(limit)
 }
 
 // spend keeps each integer column of a side from using more than the slack.

@@ -11,10 +11,14 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
+// cutThreshold is the size of a tree from which it pays to start again with cuts. Most searches end long before.
+const cutThreshold = 400
+
 // maxDepth ends the descent that unbounded integer columns can make endless.
 const maxDepth = 20000
 
 var (
+	errWantsCuts    = errors.New("restart with cuts")
 	errEnough       = errors.New("limit reached")
 	errUnboundedLP  = errors.New("unbounded relaxation")
 	errNotConverged = fmt.Errorf("branch and bound could not settle every node: %w", milp.ErrDoubtful)
@@ -29,6 +33,7 @@ type MILP struct {
 
 	cost          []float64 // that step and noise were derived from
 	step, noise   float64
+	cuts          *RootCuts // nil in the first attempt
 	limits        milp.Limits
 	cutoff, value float64
 	best          []float64
@@ -77,8 +82,16 @@ func (m *MILP) run(ctx context.Context, limits milp.Limits) (milp.Solution, erro
 	if limits.HasCutoff {
 		m.cutoff = limits.Cutoff
 	}
+	m.cuts = nil
 	bound, err := m.search.Run(ctx)
-	solution := milp.Solution{Bound: bound, Nodes: m.nodes, Iterations: m.worker.Iterations}
+	iterations := m.worker.Iterations
+	if errors.Is(err, errWantsCuts) {
+		first := bound
+		m.cuts = &RootCuts{}
+		bound, err = m.search.Run(ctx)
+		bound, iterations = max(bound, first), iterations+m.worker.Iterations
+	}
+	solution := milp.Solution{Bound: bound, Nodes: m.nodes, Iterations: iterations}
 	if m.found {
 		solution.X, solution.Objective, solution.Bound = m.best, m.value, min(bound, m.value)
 	}
@@ -120,6 +133,9 @@ func (m *milpClient) Start(w *Worker) error {
 	if m.limits.Nodes > 0 && m.nodes >= m.limits.Nodes || m.limits.FirstPoint && m.found {
 		return errEnough
 	}
+	if m.cuts == nil && m.nodes >= cutThreshold && (m.limits.Nodes == 0 || m.limits.Nodes > 4*cutThreshold) {
+		return errWantsCuts
+	}
 	if m.nodes++; w.Depth > maxDepth+len(m.problem.Cost) {
 		return errNotConverged
 	}
@@ -134,6 +150,14 @@ func (m *milpClient) Prepare(*Worker) error { return nil }
 func (m *milpClient) Decide(w *Worker) error {
 	if math.IsInf(w.Value, -1) {
 		return errUnboundedLP
+	}
+	if m.cuts != nil {
+		for _, cut := range m.cuts.Round(w) {
+			w.AddCut(cut)
+		}
+		if w.Decided() {
+			return nil
+		}
 	}
 	if candidates := w.Fractional(w.integers); len(candidates) > 0 {
 		return w.Branch(candidates)

@@ -9,7 +9,7 @@ type tenderBrancher struct{}
 func (tenderBrancher) Name() string { return tenderBranching }
 
 func (tenderBrancher) Branch(n *Node) error {
-	if n.better == nil {
+	if n.better == nil || n.plan.game != nil && knob("GT", 0) == 0 {
 		return nil
 	}
 	w, facets := n.worker, n.escapes(n.better)

@@ -60,7 +60,11 @@ func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
 	if _, integer := f.IntegerFollower(); !integer && f.LinkingObstacle() != "" {
 		err = c.hireForComplementarity()
 	} else {
-		err = c.hireForValues()
+		p := newPlan(f, a.uses)
+		if k := findKnapsackGame(p); k != nil && a.uses(knapsackProgram) && len(a.Separators)+len(a.Heuristics)+len(a.Branchers) == 0 {
+			return solve.Exhausted, k.solve(run)
+		}
+		err = c.hireForValues(p)
 	}
 	if err != nil {
 		return solve.Unproved, err
@@ -146,13 +150,12 @@ func (c *crew) hireForComplementarity() error {
 	return nil
 }
 
-func (c *crew) hireForValues() error {
+func (c *crew) hireForValues(p *plan) error {
 	run, a := c.run, c.algorithm
 	endless, err := descendsForEver(run)
 	if err != nil {
 		return err
 	}
-	p := newPlan(run.Form, a.uses)
 	c.search = tree.NewSearch(p.relaxation, p.watchedRows()...)
 	for range max(run.Options.Threads, 1) {
 		s := &valueSearch{reporter: reporter{run: run, label: p.label, endless: endless}}
@@ -166,12 +169,18 @@ func (c *crew) hireForValues() error {
 		}
 		c.resources = append(c.resources, s.oracle.model)
 		s.boundsFollower = a.uses(followerBound)
-		if a.uses(improvingDirection) {
+		if a.uses(generalCuts) {
+			s.separators = append(s.separators, &rootCuts{})
+		}
+		if a.uses(interdiction) {
+			s.separators = append(s.separators, &bendersCuts{})
+		}
+		if a.uses(improvingDirection) && p.game == nil {
 			if sep, _ := newDirectionCuts(&s.Node); sep != nil {
 				s.separators = append(s.separators, sep)
 			}
 		}
-		if a.uses(improvingSolution) {
+		if a.uses(improvingSolution) && (p.game == nil || knob("GS", 0) == 1) {
 			s.separators = append(s.separators, &solutionCuts{})
 		}
 		if a.uses(tenderBranching) {

@@ -54,10 +54,10 @@ func (s *kktSearch) Decide(w *tree.Worker) error {
 			worst, worstProduct = k, product
 		}
 	}
-	unbounded := math.IsInf(w.Value, -1)
+	unbounded := math.IsInf(w.Value, -1) || mayBeEndless(w, nil)
 	switch {
 	case unbounded && worst == none:
-		return settleUnbounded(run, w)
+		return settleByEngine(run, w)
 	case unbounded:
 		s.split(w, s.system.Pairs[worst])
 		return nil

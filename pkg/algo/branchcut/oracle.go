@@ -34,12 +34,13 @@ func (k knowledge) optimal() bool { return k.best != nil && k.best.cost <= k.bou
 
 // oracle solves the follower's problem, without its fixed columns, and remembers the answers.
 type oracle struct {
-	plan    *plan
-	problem *milp.Problem // the first rows are those with tenders
-	model   milp.Model
-	cols    []int     // in the form
-	fixed   []float64 // a point with the fixed columns' values
-	offset  float64   // their cost
+	plan     *plan
+	problem  *milp.Problem // the first rows are those with tenders
+	model    milp.Model
+	cols     []int     // in the form
+	position []int     // per column of the form: its place among cols, or none
+	fixed    []float64 // a point with the fixed columns' values
+	offset   float64   // their cost
 
 	memo     map[string]knowledge
 	memoSize int
@@ -52,6 +53,7 @@ func newOracle(p *plan, engine milp.Engine) (*oracle, error) {
 	f, bounds := p.form, p.relaxation
 	o := &oracle{plan: p, problem: &milp.Problem{}, fixed: make([]float64, len(f.Cost)), memo: map[string]knowledge{}}
 	position := make([]int, len(f.Cost))
+	o.position = position
 	for j := range f.Cost {
 		position[j] = none
 		switch {

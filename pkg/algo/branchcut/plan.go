@@ -36,7 +36,9 @@ type plan struct {
 	// locks says, per column, whether some follower's row can forbid moving it down, and up.
 	locks [][2]bool
 	// zeroSum is positive if on the follower's columns the leader's cost is that multiple of the follower's gain.
-	zeroSum float64
+	zeroSum    float64
+	leaderCost milp.Row // the rest of the leader's cost, in that case
+	game       *game    // nil unless the leader only interdicts
 }
 
 func newPlan(f *solve.Form, uses func(string) bool) *plan {
@@ -63,6 +65,10 @@ func newPlan(f *solve.Form, uses func(string) bool) *plan {
 		}
 	}
 	p.findZeroSum()
+	p.game = findGame(p)
+	if p.game != nil && uses(dominance) {
+		p.game.addDominance(p)
+	}
 	return p
 }
 
@@ -75,8 +81,10 @@ func (p *plan) addRow(r milp.Row) int {
 // watchedRows are the rows that get their upper bounds during the search.
 func (p *plan) watchedRows() []int {
 	var rows []int
-	for i := len(p.form.Rows); i < len(p.relaxation.Rows); i++ {
-		rows = append(rows, i)
+	for i, r := range p.relaxation.Rows {
+		if math.IsInf(r.Lower, -1) && math.IsInf(r.Upper, 1) {
+			rows = append(rows, i)
+		}
 	}
 	return rows
 }
@@ -93,6 +101,11 @@ func (p *plan) findZeroSum() {
 		}
 	}
 	p.zeroSum = max(ratio, 0)
+	for _, j := range p.form.LeaderCols {
+		if c := p.form.Cost[j]; c != 0 {
+			p.leaderCost.Append(j, c)
+		}
+	}
 }
 
 const (
@@ -128,3 +141,5 @@ func (p *plan) fixDominated() {
 		}
 	}
 }
+
+var inf = math.Inf(1)

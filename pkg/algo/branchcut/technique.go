@@ -31,13 +31,17 @@ const (
 	followerBound      = "follower-bound"
 	improvingSolution  = "improving-solution"
 	improvingDirection = "improving-direction"
+	interdiction       = "interdiction"
+	dominance          = "dominance"
+	knapsackProgram    = "knapsack"
+	generalCuts        = "general-cuts"
 	tenderBranching    = "tender-branching"
 	linkingBranching   = "linking-branching"
 )
 
 // Techniques lists the built-in techniques that [Algorithm.Without] can switch off.
 func Techniques() []string {
-	return []string{preprocessing, followerBound, improvingSolution, improvingDirection, tenderBranching, linkingBranching}
+	return []string{preprocessing, followerBound, improvingSolution, improvingDirection, interdiction, dominance, knapsackProgram, generalCuts, strongDuality, bestTie, tenderBranching, linkingBranching}
 }
 
 // techniques is one worker's plug-ins, in the order they are asked.

@@ -2,6 +2,7 @@ package branchcut
 
 import (
 	"math"
+	"slices"
 
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/internal/tree"
@@ -13,15 +14,29 @@ import (
 // horizon is how far out an unbounded linking column is followed while the relaxation stays unbounded.
 const horizon = 1 << 12
 
-// settleUnbounded decides a node whose LP is unbounded and whose feasible points are all bilevel feasible.
-func settleUnbounded(run *solve.Run, w *tree.Worker) error {
+// suspectDepth is the depth from which branching on an unbounded integer column may be leading nowhere.
+const suspectDepth = 40
+
+// mayBeEndless reports whether a deep node still has an unbounded integer column, the sorted exceptions apart.
+func mayBeEndless(w *tree.Worker, except []int) bool {
+	return w.Depth >= suspectDepth && slices.ContainsFunc(w.Integers(), func(j int) bool {
+		if numeric.Finite(w.Upper[j] - w.Lower[j]) {
+			return false
+		}
+		_, excepted := slices.BinarySearch(except, j)
+		return !excepted
+	})
+}
+
+// settleByEngine decides a node whose feasible points are all bilevel feasible, by solving it as a MILP.
+func settleByEngine(run *solve.Run, w *tree.Worker) error {
 	p := w.Problem().Clone()
 	n := copy(p.Lower, w.Lower)
 	copy(p.Upper, w.Upper)
 	for i := range p.Rows {
 		p.Rows[i].Lower, p.Rows[i].Upper = w.Lower[n+i], w.Upper[n+i]
 	}
-	solution, err := milp.Solve(run.Context(), run.Engine, p, milp.Limits{})
+	solution, err := milp.Solve(run.Context(), run.Engine, p, milp.Below(run.Cutoff()))
 	switch {
 	case err != nil:
 		return err

@@ -36,8 +36,16 @@ func (s *valueSearch) Decide(w *tree.Worker) error {
 	if math.IsInf(w.Value, -1) {
 		return s.decideUnbounded()
 	}
+	if mayBeEndless(w, s.plan.form.Linking) {
+		s.splitLinking()
+		return nil
+	}
 	if len(w.Fractional(w.Integers())) == 0 {
 		if err := s.checkIntegral(); err != nil || w.Decided() {
+			return err
+		}
+	} else if s.plan.game != nil {
+		if err := s.answerLinking(); err != nil || w.Decided() {
 			return err
 		}
 	} else if err := s.lookForBetter(); err != nil || w.Decided() {
@@ -78,8 +86,8 @@ func (s *valueSearch) decideFixed() error {
 		s.pool.add(known.best)
 		return s.tryResponse(known.best)
 	}
-	if math.IsInf(w.Value, -1) {
-		return settleUnbounded(run, w)
+	if math.IsInf(w.Value, -1) || mayBeEndless(w, nil) {
+		return settleByEngine(run, w)
 	}
 	if candidates := w.Fractional(w.Integers()); len(candidates) > 0 {
 		return w.Branch(candidates)
@@ -139,6 +147,19 @@ func (s *valueSearch) tryResponse(r *response) error {
 	return nil
 }
 
+// answerLinking solves the follower if the linking variables are integral, whatever the others are.
+func (s *valueSearch) answerLinking() error {
+	if len(s.worker.Fractional(s.plan.form.Linking)) > 0 {
+		return nil
+	}
+	known, err := s.oracle.ask(s.Context(), s.neighbours(), s.worthwhile(), 0)
+	if err != nil || !known.optimal() || known.best.cost >= s.worthwhile() {
+		return err
+	}
+	s.adopt(known.best)
+	return s.tryResponse(known.best)
+}
+
 // lookForBetter seeks a response that beats a fractional solution, as long as that has been paying.
 func (s *valueSearch) lookForBetter() error {
 	w := s.worker
@@ -177,41 +198,6 @@ func (s *valueSearch) lookForBetter() error {
 		s.adopt(r)
 	}
 	return nil
-}
-
-// splitLinking branches on the unfixed linking column with the widest range, at its integral LP value.
-func (s *valueSearch) splitLinking() {
-	w, best, bestScore := s.worker, none, 0.0
-	for _, j := range s.plan.form.Linking {
-		if w.Lower[j] == w.Upper[j] {
-			continue
-		}
-		if score := s.influence(j); best == none || score > bestScore {
-			best, bestScore = j, score
-		}
-	}
-	w.SplitAround(best, math.Round(w.X[best]))
-}
-
-// influence rates a linking column by how far it can move the tenders out of the better response's windows.
-func (s *valueSearch) influence(j int) float64 {
-	w, score := s.worker, 1e-6*min(s.worker.Upper[j]-s.worker.Lower[j], 1e3)
-	if s.better == nil {
-		return score
-	}
-	rise, fall := min(w.Upper[j]-w.X[j], 1e6), min(w.X[j]-w.Lower[j], 1e6)
-	for _, e := range s.plan.inTenders[j] {
-		more, less := e.coef*rise, e.coef*fall
-		if e.coef < 0 {
-			more, less = -less, -more
-		}
-		window, value := s.better.windows[e.row], s.tenderValues[e.row]
-		score += min(more/(window.upper+1-value), 2) + min(less/(value-window.lower+1), 2)
-	}
-	if w.X[j] > w.Lower[j] {
-		score *= knob("NZ", 1)
-	}
-	return score
 }
 
 // accept offers a bilevel feasible solution of the node's LP, which solves the node. A nil point is passed over.

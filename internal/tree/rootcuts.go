@@ -1,0 +1,44 @@
+package tree
+
+import (
+	"math"
+
+	"stackelberg.example/bilevel/pkg/milp"
+)
+
+const (
+	maxCutRounds   = 12
+	gomoryPerRound = 10
+	// worthKeeping is the relative gain in the bound for which cuts may slow down every node.
+	worthKeeping = 2e-3
+)
+
+// RootCuts runs rounds of general cuts at the root, and takes them out again if they do not pay.
+type RootCuts struct {
+	rounds, idle, kept int
+	first, last        float64
+	done               bool
+}
+
+// Round returns the cuts to add now. It may instead drop earlier ones, which changes the node.
+func (r *RootCuts) Round(w *Worker) []*milp.Row {
+	if r.done || w.Depth > 0 {
+		return nil
+	}
+	if r.rounds == 0 {
+		r.first, r.last, r.kept = w.Value, w.Value, len(w.cuts)
+	} else if r.idle++; w.Value-r.last > 0.02*(w.Value-r.first)+1e-5*math.Abs(w.Value) {
+		r.idle = 0
+	}
+	r.last = w.Value
+	var cuts []*milp.Row
+	if r.rounds++; r.rounds <= maxCutRounds && r.idle < 2 {
+		if cuts = w.CoverCuts(); len(cuts) < 3 || r.idle > 0 {
+			cuts = append(cuts, w.GomoryCuts(gomoryPerRound)...)
+		}
+	}
+	if r.done = len(cuts) == 0; r.done && len(w.cuts) > r.kept && w.Value-r.first < worthKeeping*max(1, math.Abs(w.Value)) {
+		w.DropCuts(r.kept)
+	}
+	return cuts
+}

@@ -1,0 +1,15 @@
+package branchcut
+
+import "stackelberg.example/bilevel/internal/tree"
+
+// rootCuts are cover and Gomory cuts for the high-point problem. They know nothing of the follower.
+type rootCuts struct{ rounds tree.RootCuts }
+
+func (*rootCuts) Name() string { return generalCuts }
+
+func (c *rootCuts) Separate(n *Node) error {
+	for _, cut := range c.rounds.Round(n.worker) {
+		n.addCut(cut)
+	}
+	return nil
+}

@@ -1,0 +1,79 @@
+package branchcut
+
+import (
+	"context"
+	"math"
+)
+
+// turnTable holds the value of an easier game, in which the players take turns item by item and
+// the leader sees what the follower has packed. That value is a lower bound on the follower's profit.
+//
+// Budget and capacity are counted in units, to fit the table in a given size. Costs round down and weights
+// round up: both favour the leader, so the bound stays valid.
+type turnTable struct {
+	budgetUnit, capacityUnit float64
+	budgets, capacities      int
+	capacity                 float64
+	values                   []int32 // by item, budget and capacity
+	exact                    bool    // nothing was rounded
+}
+
+func newTurnTable(ctx context.Context, k *knapsackGame, cells int) (*turnTable, error) {
+	perItem := max(float64(cells)/float64(len(k.items)+1), 4)
+	wholeCosts, wholeWeights := true, true
+	for _, item := range k.items {
+		wholeCosts, wholeWeights = wholeCosts && item.cost == math.Floor(item.cost), wholeWeights && item.weight == math.Floor(item.weight)
+	}
+	unit := func(total, steps float64, whole bool) float64 {
+		if whole {
+			return max(math.Ceil(total/steps), 1)
+		}
+		return total / steps
+	}
+	t := &turnTable{capacity: k.capacity, capacityUnit: unit(k.capacity, 2*math.Sqrt(perItem), wholeWeights)}
+	t.budgetUnit = unit(k.budget, perItem/(k.capacity/t.capacityUnit+1), wholeCosts)
+	t.budgets = int(k.budget/t.budgetUnit) + 1
+	t.capacityUnit = min(t.capacityUnit, unit(k.capacity, perItem/float64(t.budgets), wholeWeights))
+	t.capacities = int(k.capacity/t.capacityUnit) + 1
+	t.exact = wholeCosts && wholeWeights && t.budgetUnit == 1 && t.capacityUnit == 1
+	t.values = make([]int32, (len(k.items)+1)*t.budgets*t.capacities)
+	for i := len(k.items) - 1; i >= 0; i-- {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		t.fill(i, k.items[i])
+	}
+	return t, nil
+}
+
+func (t *turnTable) row(item, budget int) []int32 {
+	return t.values[(item*t.budgets+budget)*t.capacities:][:t.capacities]
+}
+
+func (t *turnTable) fill(i int, item knapsackItem) {
+	weight := int(min(math.Ceil(item.weight/t.capacityUnit), float64(t.capacities)))
+	cost := int(min(item.cost/t.budgetUnit, float64(t.budgets)))
+	for budget := range t.budgets {
+		row, next := t.row(i, budget), t.row(i+1, budget)
+		copy(row, next[:weight])
+		packed, skipped := row[weight:], next[weight:]
+		for c, rest := range next[:len(packed)] {
+			packed[c] = max(skipped[c], rest+item.profit)
+		}
+		if cost <= budget {
+			for c, banned := range t.row(i+1, budget-cost)[:len(row)] {
+				row[c] = min(row[c], banned)
+			}
+		}
+	}
+}
+
+// bound is the profit that the follower can be sure of, by adding items from i on to one of its packings.
+func (t *turnTable) bound(i int, budget float64, packings []packing) int32 {
+	row := t.row(i, min(int(budget/t.budgetUnit*(1+1e-12)), t.budgets-1))
+	best, perUnit := int32(0), (1-1e-12)/t.capacityUnit
+	for _, p := range packings {
+		best = max(best, p.profit+row[int((t.capacity-p.weight)*perUnit)])
+	}
+	return best
+}
