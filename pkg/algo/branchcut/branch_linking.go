@@ -9,13 +9,19 @@ type linkingBrancher struct{}
 func (linkingBrancher) Name() string { return linkingBranching }
 
 func (linkingBrancher) Branch(n *Node) error {
-	if knob("LB", 0) == 0 && n.plan.game == nil {
+	open := 0
+	for _, j := range n.run.Form.Linking {
+		if n.worker.Lower[j] < n.worker.Upper[j] {
+			open++
+		}
+	}
+	if n.plan.game == nil && open > int(knob("LO", 25)) {
 		return nil
 	}
 	if candidates := n.worker.Fractional(n.run.Form.Linking); len(candidates) > 0 {
 		return n.worker.Branch(candidates)
 	}
-	if n.plan.game != nil {
+	if n.plan.game != nil || n.better != nil {
 		n.splitLinking()
 	}
 	return nil

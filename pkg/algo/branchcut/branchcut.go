@@ -60,7 +60,10 @@ func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
 	if _, integer := f.IntegerFollower(); !integer && f.LinkingObstacle() != "" {
 		err = c.hireForComplementarity()
 	} else {
-		p := newPlan(f, a.uses)
+		var p *plan
+		if p, err = newPlan(run, a.uses); err != nil {
+			return solve.Unproved, err
+		}
 		if k := findKnapsackGame(p); k != nil && a.uses(knapsackProgram) && len(a.Separators)+len(a.Heuristics)+len(a.Branchers) == 0 {
 			return solve.Exhausted, k.solve(run)
 		}

@@ -38,7 +38,7 @@ type gameItem struct {
 
 func findGame(p *plan) *game {
 	f := p.form
-	if len(p.tenders) == 0 {
+	if len(p.tenders) == 0 || len(f.LeaderCols) > 2*len(f.Linking) {
 		return nil
 	}
 	g := &game{monotone: true}

@@ -41,11 +41,15 @@ type plan struct {
 	game       *game    // nil unless the leader only interdicts
 }
 
-func newPlan(f *solve.Form, uses func(string) bool) *plan {
+func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
+	f := run.Form
 	p := &plan{form: f, relaxation: f.HighPoint(), inTenders: make([][]entry, len(f.Cost))}
 	p.findLocks()
 	if uses(preprocessing) {
 		p.fixDominated()
+		if err := p.fixSubstituted(run.Context(), run.Engine); err != nil {
+			return nil, err
+		}
 	}
 	p.valueIndex = p.addRow(f.FollowerCostRow(math.Inf(1)))
 	rows := linking.Rows(f)
@@ -69,7 +73,7 @@ func newPlan(f *solve.Form, uses func(string) bool) *plan {
 	if p.game != nil && uses(dominance) {
 		p.game.addDominance(p)
 	}
-	return p
+	return p, nil
 }
 
 // addRow appends a row to the relaxation and returns its index among the columns and rows.

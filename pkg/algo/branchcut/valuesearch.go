@@ -192,6 +192,11 @@ func (s *valueSearch) lookForBetter() error {
 			return err
 		}
 		r = known.best
+		if known.optimal() && len(w.Fractional(s.plan.form.Linking)) == 0 {
+			if err := s.tryResponse(r); err != nil {
+				return err
+			}
+		}
 	}
 	if r != nil && r.cost < cutoff {
 		s.effort.hits++
