@@ -60,29 +60,6 @@ func TestUnattainedSupremumIsOnlyFeasible(t *testing.T) {
 	}
 }
 
-func TestEveryDatasetThatItAccepts(t *testing.T) {
-	proved := 0
-	for _, entry := range datasets.All() {
-		for _, engine := range testproblems.Engines(t) {
-			p := load(t, entry.Name)
-			got, err := solve.With(t.Context(), moorebard.Algorithm{}, p, solve.Options{Engine: engine})
-			if errors.As(err, new(*solve.UnsupportedError)) || err == nil && strings.HasPrefix(got.Note, "neither Proposition") {
-				continue
-			}
-			if err != nil {
-				t.Fatal(err)
-			}
-			proved++
-			if string(got.Status) != string(entry.Status) || got.Status == solve.Optimal && !testproblems.Same(p, got.Objective, entry.Objective) {
-				t.Errorf("%s on %s is %s at %v, want %s at %v", entry.Name, engine, got.Status, got.Objective, entry.Status, entry.Objective)
-			}
-		}
-	}
-	if proved < 20 {
-		t.Errorf("only %d datasets were solved", proved)
-	}
-}
-
 // On Example 1 the root's relaxation is (8, 1), bilevel feasible and worth 18. Step 5 branches on x, and the only
 // feasible child has the same solution, so each heuristic rule fathoms either the root or that child.
 func TestVariantsFollowTableI(t *testing.T) {

@@ -1,6 +1,6 @@
 // Package saharidis is the Benders decomposition of G. K. Saharidis and M. G. Ierapetritou,
 // "Resolution method for mixed integer bi-level linear problems based on decomposition
-// technique", Journal of Global Optimization 44, 29-51, 2009.
+// technique", Journal of Global Optimization, 2009.
 //
 // A restricted master problem (RMP) chooses the leader's binary variables z. A slave problem
 // SP(z), a continuous bilevel problem, is solved through the follower's KKT conditions and sends

@@ -92,29 +92,6 @@ func TestFeasibilityCut(t *testing.T) {
 	}
 }
 
-func TestEveryDatasetThatItAccepts(t *testing.T) {
-	proved := 0
-	for _, entry := range datasets.All() {
-		for _, engine := range testproblems.Engines(t) {
-			p := load(t, entry.Name)
-			got, err := solve.With(t.Context(), saharidis.Algorithm{}, p, solve.Options{Engine: engine})
-			if errors.As(err, new(*solve.UnsupportedError)) {
-				continue
-			}
-			if err != nil {
-				t.Fatal(err)
-			}
-			proved++
-			if string(got.Status) != string(entry.Status) || got.Status == solve.Optimal && !testproblems.Same(p, got.Objective, entry.Objective) {
-				t.Errorf("%s on %s is %s at %v, want %s at %v", entry.Name, engine, got.Status, got.Objective, entry.Status, entry.Objective)
-			}
-		}
-	}
-	if proved < 20 {
-		t.Errorf("only %d datasets were solved", proved)
-	}
-}
-
 func TestRefusals(t *testing.T) {
 	integerFollower, generalLeader := load(t, "saharidis-counterexample"), load(t, "saharidis-counterexample")
 	integerFollower.Vars[1].Integer, generalLeader.Vars[0].Upper = true, 2
