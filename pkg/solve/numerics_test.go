@@ -65,7 +65,7 @@ func dwarfed(p *model.Problem, r *seeded.Source) {
 	if !prize.Integer {
 		worth = min(worth, 1e4)
 	} else if p.Structure().Follower.Continuous > 0 {
-		worth = min(worth, 1e9)
+		worth = min(worth, 1e8)
 	}
 	o.Terms = append(o.Terms, model.Term{Var: model.Var(len(p.Vars)), Coef: -o.Sense.Sign() * worth})
 	p.Vars = append(p.Vars, prize)
