@@ -1,7 +1,7 @@
 // Package highs is the [milp.Engine] on the HiGHS solver, whose shared library it loads without cgo.
 //
-// No answer of HiGHS is passed on unchecked. Points are tested against the rows,
-// LP optima against their duals, and infeasible LPs against a Farkas certificate.
+// Points are tested against the rows, LP optima against their duals, and infeasible
+// LPs against a Farkas certificate. The bound of a MILP cannot be tested.
 // What fails is solved again with other settings, and then reported as [milp.ErrDoubtful].
 //
 // The library is looked for once per process, in this order:
