@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -76,7 +77,8 @@ def test_the_quickstart_runs_in_a_browser(server: dict[str, Any]) -> None:
         page = browser.new_page()
         page.set_default_timeout(PATIENCE * 1000)
         page.goto(f"{server['url']}?token={server['token']}")
-        page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
+        # The toolbar's indicator says idle even before there is a kernel; the status bar does not.
+        expect(page.get_by_text(re.compile(r"^Go \(.+\) \| Idle$"))).to_be_visible()
         outputs = page.locator(".jp-OutputArea-output")
         expect(outputs).to_have_count(0)
 
