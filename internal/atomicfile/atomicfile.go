@@ -3,12 +3,13 @@ package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strconv"
 )
 
 // File is a path and the function that produces its contents.
@@ -66,7 +67,8 @@ func newDraft(path string) draft {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	return draft{filepath.Join(filepath.Dir(path), ".draft-"+rand.Text()), path}
+	// O_EXCL makes a guessed name harmless, and crypto/rand would add 30 packages to each notebook cell's link.
+	return draft{filepath.Join(filepath.Dir(path), ".draft-"+strconv.FormatUint(rand.Uint64(), 36)), path}
 }
 
 // blame makes an error name the file that was asked for, not the temporary one.
