@@ -19,7 +19,9 @@ def trust_committed_notebooks() -> None:
 
     def listed(which: str) -> set[str]:
         command = ["git", "ls-files", "-z", which, "*.ipynb"]
-        return set(subprocess.run(command, cwd=NOTEBOOKS, capture_output=True, text=True, check=False).stdout.split("\0"))
+        return set(
+            subprocess.run(command, cwd=NOTEBOOKS, capture_output=True, text=True, check=False).stdout.split("\0")
+        )
 
     if unchanged := [NOTEBOOKS / name for name in listed("--cached") - listed("--modified")]:
         run(sys.executable, "-m", "jupyter", "trust", *unchanged, env=jupyter_environment(), quiet=True)

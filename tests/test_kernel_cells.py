@@ -85,7 +85,9 @@ def test_arguments_environment_and_folder(kernel: Frontend) -> None:
     (kernel.folder / "sub folder").mkdir()
     assert kernel.printed('%env WORD "a $b"') == 'Set: WORD="a $b"\n'
     kernel.printed('%cd "sub folder"')
-    show = 'func show() { dir, _ := os.Getwd(); fmt.Printf("%q %s %s", os.Args[1:], os.Getenv("WORD"), path.Base(dir)) }'
+    show = (
+        'func show() { dir, _ := os.Getwd(); fmt.Printf("%q %s %s", os.Args[1:], os.Getenv("WORD"), path.Base(dir)) }'
+    )
     assert kernel.printed(show + '\n%exec show x "y z"') == '["x" "y z"] a $b sub folder'
     assert kernel.printed('var n = flag.Int("n", 0, "")\n%% -n=3\nfmt.Print(*n)') == "3"
     assert kernel.printed('var who = "nobody"\n%goflags "-ldflags=-X main.who=me"\n%%\nfmt.Print(*n, who)') == "0me"

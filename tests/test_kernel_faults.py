@@ -55,7 +55,9 @@ def test_a_panic_names_its_lines_and_keeps_the_declarations(kernel: Frontend) ->
     kernel.printed("%%\ncheck(1)")
 
 
-@pytest.mark.parametrize("cell", [ENDLESS, STUBBORN, "!echo started; sleep 1000\n!touch ran"], ids=["go", "stubborn", "shell"])
+@pytest.mark.parametrize(
+    "cell", [ENDLESS, STUBBORN, "!echo started; sleep 1000\n!touch ran"], ids=["go", "stubborn", "shell"]
+)
 def test_an_endless_cell_is_interrupted(kernel: Frontend, cell: str) -> None:
     idle = processes_of(kernel.scratch)
     request = kernel.start(cell)
@@ -169,7 +171,9 @@ def test_the_kernel_ends_when_jupyter_dies(tmp_path: Path) -> None:
 def test_a_bad_connection_file_is_named(bundled_kernel: Path, tmp_path: Path, text: str, message: str) -> None:
     path = tmp_path / "connection.json"
     path.write_text(text)
-    result = subprocess.run([bundled_kernel, "serve", path], capture_output=True, text=True, timeout=PATIENCE, check=False)
+    result = subprocess.run(
+        [bundled_kernel, "serve", path], capture_output=True, text=True, timeout=PATIENCE, check=False
+    )
     assert result.returncode == 1
     assert message in result.stderr
     assert str(path) in result.stderr

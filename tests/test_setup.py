@@ -28,7 +28,9 @@ def add_program(folder: Path, name: str, script: str) -> None:
     ],
     ids=["no Go", "old Go", "no Python", "no venv"],
 )
-def test_make_says_what_to_install(tmp_path: Path, target: str, go: str | None, python: str | None, message: str) -> None:
+def test_make_says_what_to_install(
+    tmp_path: Path, target: str, go: str | None, python: str | None, message: str
+) -> None:
     for name, script in (("go", go), ("python3", python)):
         if script:
             add_program(tmp_path, name, script)
