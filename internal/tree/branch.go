@@ -83,7 +83,7 @@ func (w *Worker) satisfiesRows(point []float64) bool {
 		if math.IsInf(r.Lower, -1) && math.IsInf(r.Upper, 1) {
 			continue
 		}
-		if excess, magnitude := r.Violation(point); excess > numeric.Slack(magnitude)/2 {
+		if sum, slack := numeric.SumWithSlack(r.Index, r.Value, point, w.problem.Integer); max(r.Lower-sum, sum-r.Upper) > slack/2 {
 			return false
 		}
 	}
@@ -117,7 +117,7 @@ func (w *Worker) Branch(candidates []Candidate) error {
 	if unreliable && len(candidates) > 1 && !math.IsInf(w.Value, -1) {
 		slices.SortFunc(candidates, func(a, b Candidate) int { return cmp.Compare(b.score, a.score) })
 		var err error
-		if candidates, err = w.strongBranch(candidates); err != nil || w.Decided() {
+		if candidates, err = w.strongBranch(candidates); err != nil || w.Decided() || len(candidates) == 0 {
 			return err
 		}
 	}

@@ -218,6 +218,12 @@ func (d *domain) moveBound(terms []term, from, to float64) {
 			d.unbounded[t.index]--
 		}
 	}
+	if math.Abs(to) > 1e4 { // it leaves rounding errors behind when it moves on
+		for _, t := range terms {
+			s := &d.sides[t.index]
+			s.tolerance = max(s.tolerance, 1e-11*math.Abs(t.coef*to))
+		}
+	}
 	for _, t := range terms {
 		d.least[t.index] += t.coef * (to - from)
 		if s := &d.sides[t.index]; !s.queued {

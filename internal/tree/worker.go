@@ -347,9 +347,10 @@ func (w *Worker) fixByReducedCost(reducedCost []float64, cutoff float64) bool {
 		if !(math.Abs(d)*(upper[j]-lower[j]) > room) {
 			continue
 		}
-		if steps := math.Floor(room / math.Abs(d)); d > 0 {
+		// The sign of a reduced cost that is only noise says nothing about where the column rests.
+		if steps := math.Floor(room / math.Abs(d)); d > 0 && w.X[j] == lower[j] {
 			w.tighten(AtMost(j, lower[j]+steps))
-		} else {
+		} else if d < 0 && w.X[j] == upper[j] {
 			w.tighten(AtLeast(j, upper[j]-steps))
 		}
 	}
