@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	defaultReliability = 2
+	// reliability is how often a column is probed before its history is trusted.
+	reliability = 3
 	// lookahead ends strong branching after this many candidates in a row bring nothing better.
 	lookahead       = 6
 	probeIterations = 50
@@ -112,7 +113,7 @@ func (w *Worker) Branch(candidates []Candidate) error {
 		c.gain = [2]float64{h.estimate(c.Index, 0, fraction), h.estimate(c.Index, 1, 1-fraction)}
 		c.bound = [2]float64{w.Bound, w.Bound}
 		c.rate(h)
-		unreliable = unreliable || h.samples(c.Index) < w.Reliability
+		unreliable = unreliable || h.samples(c.Index) < reliability
 	}
 	if unreliable && len(candidates) > 1 && !math.IsInf(w.Value, -1) {
 		slices.SortFunc(candidates, func(a, b Candidate) int { return cmp.Compare(b.score, a.score) })
@@ -167,7 +168,7 @@ func (w *Worker) strongBranch(candidates []Candidate) ([]Candidate, error) {
 	best, fruitless := 0.0, 0
 	for k := range candidates {
 		c := &candidates[k]
-		if h.samples(c.Index) < w.Reliability {
+		if h.samples(c.Index) < reliability {
 			for up := 1; up >= 0; up-- {
 				change, distance := c.way(up)
 				solution, err := w.probe(change, cutoff)

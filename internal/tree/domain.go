@@ -41,9 +41,12 @@ type side struct {
 	sign      float64
 	largest   float64 // coefficient size among the integer columns
 	tolerance float64
-	terms     []term // the integer columns, largest first; sorted on first use
+	terms     []term // the integer columns, largest first; sorted once that pays
+	scans     int
 	queued    bool
 }
+
+const scansBeforeSorting = 30
 
 type term struct {
 	index int32 // a column within a side, a side within a column
@@ -271,29 +274,54 @@ func (d *domain) slack(s *side, c int) float64 {
 
 // spend keeps each integer column of a side from using more than the slack.
 func (d *domain) spend(s *side, slack float64) {
-	if s.terms == nil {
+	lower, upper, small := d.Lower, d.Upper, slack/d.widest
+	if s.scans++; s.scans <= scansBeforeSorting {
 		r := &d.problem.Rows[s.row]
-		s.terms = make([]term, 0, len(r.Index))
 		for k, j := range r.Index {
-			if d.problem.Integer[j] && r.Value[k] != 0 {
-				s.terms = append(s.terms, term{int32(j), s.sign * r.Value[k]})
+			if coef := s.sign * r.Value[k]; math.Abs(coef)*(upper[j]-lower[j]) > slack && d.problem.Integer[j] {
+				d.limit(j, coef, slack)
 			}
 		}
-		slices.SortFunc(s.terms, func(a, b term) int { return cmp.Compare(math.Abs(b.coef), math.Abs(a.coef)) })
+		return
 	}
-	lower, upper, small := d.Lower, d.Upper, slack/d.widest
+	if s.terms == nil {
+		d.sortTerms(s)
+	}
 	for _, t := range s.terms {
 		size, j := math.Abs(t.coef), int(t.index)
 		if size <= small {
 			return
 		}
-		if size*(upper[j]-lower[j]) <= slack {
-			continue
-		}
-		if steps := math.Floor(slack / size); t.coef > 0 {
-			d.tighten(AtMost(j, lower[j]+steps))
-		} else {
-			d.tighten(AtLeast(j, upper[j]-steps))
+		if size*(upper[j]-lower[j]) > slack {
+			d.limit(j, t.coef, slack)
 		}
 	}
+}
+
+func (d *domain) limit(j int, coef, slack float64) {
+	if steps := math.Floor(slack / math.Abs(coef)); coef > 0 {
+		d.tighten(AtMost(j, d.Lower[j]+steps))
+	} else {
+		d.tighten(AtLeast(j, d.Upper[j]-steps))
+	}
+}
+
+func (d *domain) sortTerms(s *side) {
+	r := &d.problem.Rows[s.row]
+	s.terms = make([]term, 0, len(r.Index))
+	for k, j := range r.Index {
+		if d.problem.Integer[j] && r.Value[k] != 0 {
+			s.terms = append(s.terms, term{int32(j), s.sign * r.Value[k]})
+		}
+	}
+	slices.SortFunc(s.terms, func(a, b term) int { return cmp.Compare(math.Abs(b.coef), math.Abs(a.coef)) })
+}
+
+// Headroom is how far a row's sum may lie above its least value (sign 1) or below its greatest (sign -1) within the node.
+func (d *domain) Headroom(row int, sign float64) float64 {
+	c := d.sideOf[row][int(sign+1)/2]
+	if c < 0 || d.unbounded[c] > 0 {
+		return math.Inf(1)
+	}
+	return d.slack(&d.sides[c], int(c))
 }

@@ -145,8 +145,6 @@ func (m *milpClient) Start(w *Worker) error {
 	return nil
 }
 
-func (m *milpClient) Prepare(*Worker) error { return nil }
-
 func (m *milpClient) Decide(w *Worker) error {
 	if math.IsInf(w.Value, -1) {
 		return errUnboundedLP

@@ -71,9 +71,6 @@ func (w *Worker) AddCut(cut *milp.Row) {
 	w.cuts, w.changed, w.hasBasis = append(w.cuts, cut), true, false
 }
 
-// CutCount is the number of cuts in the LP.
-func (w *Worker) CutCount() int { return len(w.cuts) }
-
 // DropCuts removes all cuts but the first few, and has the LP solved again.
 func (w *Worker) DropCuts(keep int) {
 	w.keepCuts(keep)

@@ -31,8 +31,6 @@ type Client interface {
 	Cutoff() float64
 	// Start is called once per node, before any work.
 	Start(w *Worker) error
-	// Prepare is called before each LP. It may tighten or close the node.
-	Prepare(w *Worker) error
 	// Decide is called after each LP that is feasible and below the cutoff. It must
 	// close the node, branch, or change it by a cut or a bound.
 	Decide(w *Worker) error
@@ -79,7 +77,7 @@ func NewSearch(p *milp.Problem, watched ...int) *Search {
 
 // AddWorker adds a worker with an LP of its own, which holds the problem.
 func (s *Search) AddWorker(lp LP, client Client) *Worker {
-	w := &Worker{search: s, lp: lp, client: client, Reliability: defaultReliability, point: []float64{}}
+	w := &Worker{search: s, lp: lp, client: client, point: []float64{}}
 	w.index(s.problem, s.watched)
 	s.workers = append(s.workers, w)
 	return w

@@ -47,8 +47,6 @@ type Worker struct {
 	// Iterations counts simplex pivots in this Run.
 	Iterations int
 
-	// Reliability is how often a column is strong-branched on before its history is trusted.
-	Reliability int
 	// ReportsPruned has Finish called even for nodes that the cutoff prunes in the queue.
 	ReportsPruned bool
 
@@ -96,6 +94,14 @@ func (w *Worker) Tighten(c Change) bool {
 	narrowed := w.tighten(c)
 	w.changed = w.changed || narrowed
 	return narrowed
+}
+
+// RootBounds copies the columns' bounds as the root left them. It does nothing if the worker has not seen them.
+func (w *Worker) RootBounds(lower, upper []float64) {
+	if w.hasRoot {
+		copy(lower[:w.n], w.root.Lower)
+		copy(upper[:w.n], w.root.Upper)
+	}
 }
 
 // Close ends the node.
@@ -285,12 +291,6 @@ func (w *Worker) process(plunging bool) error {
 // round solves the node's LP once and lets the client decide.
 func (w *Worker) round() error {
 	feasible := w.propagate()
-	if feasible {
-		if err := w.client.Prepare(w); err != nil || w.fate != Open {
-			return err
-		}
-		feasible = w.propagate()
-	}
 	solution := milp.Solution{Status: milp.Infeasible}
 	cutoff := w.client.Cutoff()
 	if feasible {

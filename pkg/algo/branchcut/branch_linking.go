@@ -2,20 +2,17 @@ package branchcut
 
 import "math"
 
-// linkingBrancher prefers fractional linking variables to all others, which
-// leads sooner to nodes where the follower's problem is fixed.
+// fewLinking is the number of open linking variables from which fixing them all is within reach.
+const fewLinking = 25
+
+// linkingBrancher branches on linking variables before all others, even on integral
+// ones if a better response is known. That leads sooner to a fixed follower's problem.
 type linkingBrancher struct{}
 
 func (linkingBrancher) Name() string { return linkingBranching }
 
 func (linkingBrancher) Branch(n *Node) error {
-	open := 0
-	for _, j := range n.run.Form.Linking {
-		if n.worker.Lower[j] < n.worker.Upper[j] {
-			open++
-		}
-	}
-	if n.plan.game == nil && open > int(knob("LO", 25)) {
+	if n.plan.game == nil && n.openLinking() > fewLinking {
 		return nil
 	}
 	if candidates := n.worker.Fractional(n.run.Form.Linking); len(candidates) > 0 {
@@ -27,7 +24,7 @@ func (linkingBrancher) Branch(n *Node) error {
 	return nil
 }
 
-// splitLinking branches on the unfixed linking column with the widest range, at its integral LP value.
+// splitLinking branches on the unfixed linking column with the most influence, at its LP value.
 func (n *Node) splitLinking() {
 	w, best, bestScore := n.worker, none, 0.0
 	for _, j := range n.plan.form.Linking {
@@ -55,9 +52,6 @@ func (n *Node) influence(j int) float64 {
 		}
 		window, value := n.better.windows[e.row], n.tenderValues[e.row]
 		score += min(more/(window.upper+1-value), 2) + min(less/(value-window.lower+1), 2)
-	}
-	if w.X[j] > w.Lower[j] {
-		score *= knob("NZ", 1)
 	}
 	return score
 }

@@ -2,6 +2,9 @@ package branchcut
 
 import "stackelberg.example/bilevel/internal/tree"
 
+// fewFacets is the most ways out of a response for which branching on them beats branching on a fractional column.
+const fewFacets = 3
+
 // tenderBrancher follows Xu and Wang (2014), one row at a time. Given a better response, it branches on a tender
 // that can shut it out: one child does so, and the other is a step closer to having the follower's cost capped.
 type tenderBrancher struct{}
@@ -9,12 +12,12 @@ type tenderBrancher struct{}
 func (tenderBrancher) Name() string { return tenderBranching }
 
 func (tenderBrancher) Branch(n *Node) error {
-	if n.better == nil || n.plan.game != nil && knob("GT", 0) == 0 {
+	if n.better == nil {
 		return nil
 	}
 	w, facets := n.worker, n.escapes(n.better)
 	fractional := len(w.Fractional(w.Integers())) > 0
-	if fractional && len(facets) > int(knob("TF", 3)) || len(facets) > int(knob("TI", 100)) {
+	if fractional && len(facets) > fewFacets {
 		return nil
 	}
 	n.neighbours()
@@ -24,7 +27,7 @@ func (tenderBrancher) Branch(n *Node) error {
 		if t.index == none {
 			return nil
 		}
-		if score := 1 / (f.limit + 1 - f.sign*n.tenderValues[f.tender]); best == none || score > bestScore == (knob("TN", 1) == 1) {
+		if score := 1 / (f.limit + 1 - f.sign*n.tenderValues[f.tender]); best == none || score > bestScore {
 			best, bestScore = k, score
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/internal/numeric"
-	"stackelberg.example/bilevel/pkg/milp"
 )
 
 // bendersCuts bound the follower's cost by that of a response, plus a loss for each binary of
@@ -16,109 +15,75 @@ import (
 // In a monotone interdiction game the loss is the profit of the banned columns. Otherwise it is the most the
 // follower can lose at all, proved from the bounds. In a zero-sum game the losses must also add up to what the incumbent demands.
 type bendersCuts struct {
-	loss   []float64 // per column: positive if the value 1 hurts, negative if 0 does
-	coefs  []float64
-	cost   []float64
-	model  milp.Model // the follower without bans, for separating fractional points
-	paired []bool
+	loss       []float64 // per column: positive if the value 1 hurts, negative if 0 does
+	coefs      []float64
+	paired     []bool
+	separation gameSeparation
 }
+
+// fewLosses is the number of binaries up to which a cut with the largest possible loss is worth its row.
+const fewLosses = 3
 
 func (*bendersCuts) Name() string { return interdiction }
 
-func (c *bendersCuts) Close() {
-	if c.model != nil {
-		c.model.Close()
-	}
-}
+func (c *bendersCuts) Close() { closeAll(c.separation.model) }
 
 func (c *bendersCuts) Separate(n *Node) error {
-	if n.better != nil && c.cut(n, n.better) {
+	g, limit := n.plan.game, inf
+	switch {
+	case g == nil:
+	case g.monotone:
+		c.separation.priceMonotone(n)
+	default:
+		c.separation.priceExposure(n)
+		limit = min(n.worthwhile(), c.needed(n)-2*leastDemand)
+		if c.needed(n) == -inf {
+			limit = n.worthwhile()
+		}
+	}
+	// Without monotony, the follower's own optimum uses more columns than a deep cut should.
+	if n.better != nil && (g == nil || g.monotone) && c.cut(n, n.better) || g == nil {
 		return nil
 	}
-	g := n.plan.game
-	if g == nil {
+	if r := c.separation.recall(limit); r != nil && c.cut(n, r) {
 		return nil
 	}
-	if g.monotone {
-		r, err := c.leastBanned(n)
-		if r != nil && !c.cut(n, r) && r.cost < n.worthwhile() && r.covers(n.neighbours()) {
-			n.better = r
-		}
-		return ignoreDoubt(err)
+	r, err := c.separation.search(n, limit)
+	if (r == nil || !c.cut(n, r)) && n.better != nil {
+		c.cut(n, n.better)
 	}
-	for i, r := range n.pool.responses {
-		if r.cost < n.worthwhile() && banned(n, r) < 0.9 && c.cut(n, r) {
-			n.pool.promote(i)
-			break
-		}
-	}
-	return nil
+	return err
 }
 
-// banned adds up how far the LP's solution bans the columns that a response uses.
-func banned(n *Node, r *response) float64 {
-	total := 0.0
-	for i, b := range n.plan.game.bans {
-		if t := &n.plan.tenders[i]; r.windows[i].lower > t.Part.Lower || r.windows[i].upper < t.Part.Upper {
-			total += b.share(n.worker.X)
-		}
+// leastDemand is the smallest sum of losses that a cut may demand.
+const leastDemand = 1e-3
+
+// needed is a cost that the follower must exceed for the leader to beat the incumbent, or -Inf.
+func (*bendersCuts) needed(n *Node) float64 {
+	if n.plan.zeroSum == 0 {
+		return -inf
 	}
-	return total
+	least, _ := n.plan.leaderCost.Range(n.worker.Lower, n.worker.Upper)
+	return (least - n.run.Cutoff()) / n.plan.zeroSum
 }
 
-// leastBanned solves the follower with each profit reduced by the share that is banned.
-// A trace of profit is left, so that the response is maximal.
-func (c *bendersCuts) leastBanned(n *Node) (*response, error) {
-	o := n.oracle
-	if c.model == nil {
-		var err error
-		if c.model, err = n.run.Engine.Load(o.problem); err != nil {
-			return nil, err
-		}
-		for i, b := range n.plan.game.bans {
-			open := n.plan.tenders[i].Part.Value[0] * (1 - b.when)
-			lower, upper := o.rowBounds(i, interval{open, open})
-			c.model.SetRowBounds(i, lower, upper)
-		}
-	}
-	c.cost = append(c.cost[:0], o.problem.Cost...)
-	for _, b := range n.plan.game.bans {
-		if k := o.position[b.follower]; k != none {
-			c.cost[k] -= o.problem.Cost[k] * b.share(n.worker.X)
-		}
-	}
-	for k, d := range o.problem.Cost {
-		if d < 0 {
-			c.cost[k] = min(c.cost[k], d/1000)
-		}
-	}
-	c.model.SetCost(c.cost)
-	solution, err := c.model.Solve(n.Context(), milp.Limits{Nodes: int(knob("BN", 30))})
-	if err != nil || solution.X == nil || solution.Status == milp.Unbounded {
-		return nil, err
-	}
-	return o.newResponse(solution.X), nil
-}
-
-// cut adds the cuts of a response, and reports whether any was violated.
+// cut adds a cut from a response, and reports whether it was violated.
 func (c *bendersCuts) cut(n *Node, r *response) bool {
 	w, p := n.worker, n.plan
 	cost, ok := c.findLosses(n, r)
 	if !ok {
 		return false
 	}
-	added := false
-	if p.zeroSum > 0 && numeric.Finite(n.run.Cutoff()) {
-		least, _ := p.leaderCost.Range(w.Lower, w.Upper)
-		if demand := (least-n.run.Cutoff())/p.zeroSum - cost; demand > 1e-3 {
-			added = n.addCut(w.TidyCut(c.coefs, c.writeLosses(n, demand)+demand))
+	if demand := c.needed(n) - cost; demand > leastDemand {
+		rhs := c.writeLosses(n, demand) + demand
+		if n.addCut(w.TidyCut(c.coefs, rhs)) {
+			return true
 		}
 	}
-	_, most := p.relaxation.Rows[p.valueIndex-len(w.X)].Range(w.Lower, w.Upper)
+	_, most := p.valueRow().Range(w.Lower, w.Upper)
 	most = min(most, w.Upper[p.valueIndex])
-	monotone := p.game != nil && p.game.monotone
-	if added || !monotone && (!numeric.Finite(most) || most <= cost || knob("BM", 0) == 0 && p.game == nil && len(n.facets) > 0 && c.hurting(n) > 3) {
-		return added
+	if (p.game == nil || !p.game.monotone) && (!numeric.Finite(most) || p.game == nil && c.openLosses(n) > fewLosses) {
+		return false
 	}
 	rhs := c.writeLosses(n, max(most-cost, 0)) - cost
 	for _, j := range p.form.FollowerCols {
@@ -127,7 +92,7 @@ func (c *bendersCuts) cut(n *Node, r *response) bool {
 	return n.addCut(w.TidyCut(c.coefs, rhs))
 }
 
-func (c *bendersCuts) hurting(n *Node) int {
+func (c *bendersCuts) openLosses(n *Node) int {
 	count := 0
 	for _, j := range n.plan.form.Linking {
 		if c.loss[j] != 0 && n.worker.Lower[j] < n.worker.Upper[j] {

@@ -14,11 +14,10 @@ import (
 // some row or bound forbids it, and since all of the follower's rows are integer-valued, by at least 1.
 type directionCuts struct {
 	intersection
-	oracle  *oracle
-	rows    []int     // in the form, for each of the oracle's
-	columns [][]entry // of the oracle's problem
-	steps   []*step   // the latest useful one first
-	finder  milp.Model
+	oracle *oracle
+	rows   []int   // in the form, for each of the oracle's
+	steps  []*step // the latest useful one first
+	finder milp.Model
 
 	room   []interval // how far each row, then each column, may move from the LP's solution
 	effort effort
@@ -28,27 +27,37 @@ type directionCuts struct {
 // step is an improving direction, by its nonzero effects on the oracle's rows and then columns.
 type step []entry
 
-func newDirectionCuts(n *Node) (Separator, error) {
+const (
+	mostSteps   = 200
+	finderNodes = 30
+	longestMove = 100
+	// leastStepDepth is how far the nearest facet must be for a known step to be used.
+	leastStepDepth = 0.1
+	// rowFacetWeight says how much more a row weakens a cut than a bound does.
+	rowFacetWeight = 10
+)
+
+// newDirectionCuts returns a separator that stays idle if its assumptions do not hold.
+func newDirectionCuts(n *Node) *directionCuts {
 	o, f := n.oracle, n.run.Form
-	c := &directionCuts{oracle: o, columns: make([][]entry, len(o.cols))}
+	c := &directionCuts{oracle: o}
 	for _, t := range n.plan.tenders {
 		c.rows = append(c.rows, t.Index)
 	}
+	hasTender := make([]bool, len(f.Rows))
+	for _, i := range c.rows {
+		hasTender[i] = true
+	}
 	for _, i := range f.FollowerRows {
 		if !n.worker.IntegerValued(len(f.Cost) + i) {
-			return nil, nil
+			return c
 		}
-		if !slices.Contains(c.rows[:len(n.plan.tenders)], i) {
+		if !hasTender[i] {
 			c.rows = append(c.rows, i)
 		}
 	}
 	if slices.Contains(o.problem.Integer, false) || f.FollowerStep == 0 || len(o.cols) == 0 {
-		return nil, nil
-	}
-	for i, r := range o.problem.Rows {
-		for k, j := range r.Index {
-			c.columns[j] = append(c.columns[j], entry{i, r.Value[k]})
-		}
+		return c
 	}
 	c.room = make([]interval, len(c.rows)+len(o.cols))
 	moves := make([]float64, len(o.cols))
@@ -59,16 +68,12 @@ func newDirectionCuts(n *Node) (Separator, error) {
 			moves[j] = 0
 		}
 	}
-	return c, nil
+	return c
 }
 
 func (*directionCuts) Name() string { return improvingDirection }
 
-func (c *directionCuts) Close() {
-	if c.finder != nil {
-		c.finder.Close()
-	}
-}
+func (c *directionCuts) Close() { closeAll(c.finder) }
 
 func (c *directionCuts) newStep(moves []float64) *step {
 	var s step
@@ -86,12 +91,12 @@ func (c *directionCuts) newStep(moves []float64) *step {
 }
 
 func (c *directionCuts) Separate(n *Node) error {
-	if n.better == nil && !c.effort.allows(n.worker, c.work) {
+	if c.room == nil || n.better == nil && !c.effort.allows(n.worker, c.work) {
 		return nil
 	}
 	c.measureRoom(n)
 	best := c.deepestKnown(n)
-	if best == nil && (knob("DM", 1) == 1 || n.better != nil && knob("DM", 1) == 2) {
+	if best == nil {
 		var err error
 		if best, err = c.find(n); err != nil {
 			return err
@@ -134,20 +139,19 @@ func (c *directionCuts) reachable(n *Node, e entry) bool {
 // deepestKnown picks the known step whose nearest facet is farthest away, if that is far enough.
 func (c *directionCuts) deepestKnown(n *Node) *step {
 	best, bestScore := none, math.Inf(1)
-	least := knob("DD", 0.5)
 steps:
 	for k, s := range c.steps {
 		score := 0.0
 		for _, e := range *s {
 			depth := c.depth(e)
-			if depth < least {
+			if depth < leastStepDepth {
 				continue steps
 			}
 			if c.reachable(n, e) {
 				if e.row >= len(c.rows) {
 					score += 1 / depth
 				} else {
-					score += knob("DW", 10) / depth
+					score += rowFacetWeight / depth
 				}
 			}
 		}
@@ -178,13 +182,12 @@ func (c *directionCuts) find(n *Node) (*step, error) {
 		if j := i - len(c.rows); j < 0 {
 			c.finder.SetRowBounds(i, lower, upper)
 		} else {
-			c.finder.SetBounds(j, 0, min(upper, 100))
-			c.finder.SetBounds(count+j, 0, min(-lower, 100))
+			c.finder.SetBounds(j, 0, min(upper, longestMove))
+			c.finder.SetBounds(count+j, 0, min(-lower, longestMove))
 		}
 	}
-	solution, err := c.finder.Solve(n.Context(), milp.Limits{Nodes: int(knob("DN", 30))})
-	c.work += 2 + solution.Nodes + solution.Iterations
-	n.counts["dwork"] += float64(2 + solution.Nodes + solution.Iterations)
+	solution, err := c.finder.Solve(n.Context(), milp.Limits{Nodes: finderNodes})
+	c.work += effortOf(solution)
 	if err != nil || solution.X == nil {
 		return nil, ignoreDoubt(err)
 	}
@@ -196,7 +199,7 @@ func (c *directionCuts) find(n *Node) (*step, error) {
 		return nil, nil
 	}
 	s := c.newStep(moves)
-	c.steps = slices.Insert(c.steps[:min(len(c.steps), count+int(knob("DP", 200)))], 0, s)
+	c.steps = slices.Insert(c.steps[:min(len(c.steps), count+mostSteps)], 0, s)
 	return s, nil
 }
 

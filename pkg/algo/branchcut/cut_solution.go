@@ -13,9 +13,6 @@ func (c *solutionCuts) Separate(n *Node) error {
 		return nil
 	}
 	facets := n.escapes(r)
-	if len(facets) > int(knob("MF", 1000)) {
-		return nil
-	}
 	for _, f := range facets {
 		if !n.plan.tenders[f.tender].Integral {
 			return nil
@@ -23,7 +20,7 @@ func (c *solutionCuts) Separate(n *Node) error {
 	}
 	n.neighbours()
 	c.begin(n.worker)
-	c.addFacet(n.plan.relaxation.Rows[n.plan.valueIndex-len(n.worker.X)], -1, n.followerCost-r.cost)
+	c.addFacet(*n.plan.valueRow(), -1, n.followerCost-r.cost)
 	for _, f := range facets {
 		c.addFacet(n.plan.tenders[f.tender].Part, f.sign, f.limit+1-f.sign*n.tenderValues[f.tender])
 	}

@@ -4,7 +4,10 @@ import (
 	"math"
 
 	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/milp"
 )
+
+const freeTries = 20
 
 // effort rations an optional step by how often it has succeeded. It counts
 // pivots and never seconds, so that a run can be repeated exactly.
@@ -16,12 +19,20 @@ type effort struct {
 func (e *effort) allows(w *tree.Worker, spent int) bool {
 	e.calls++
 	rate := (float64(e.hits) + 1) / (float64(e.tries) + 1)
-	if e.tries > 20 && (float64(spent) > (0.05+knob("EF", 20)*rate*rate)*float64(w.Iterations+e.calls) || float64(e.tries) > (0.01+4*rate)*float64(e.calls)) {
+	// A step that never succeeds keeps 5% of the work and 1% of the calls, to notice a change.
+	tooDear := float64(spent) > (0.05+20*rate*rate)*float64(w.Iterations+e.calls)
+	tooOften := float64(e.tries) > (0.01+4*rate)*float64(e.calls)
+	if e.tries > freeTries && (tooDear || tooOften) {
 		return false
 	}
 	e.tries++
 	return true
 }
+
+// effortOf is the work of a subproblem, in the unit of a pivot.
+func effortOf(s milp.Solution) int { return 2 + s.Nodes + s.Iterations }
+
+const rootRounds, nodeRounds = 30, 3
 
 // stall ends a node's rounds of cuts once they stop moving its bound.
 type stall struct {
@@ -35,12 +46,12 @@ func (s *stall) allowsCuts(w *tree.Worker) bool {
 		return true
 	}
 	s.rounds++
-	if s.idle++; w.Value-s.last > knob("ST", 0.1)*(s.last-s.first)+1e-6*math.Abs(w.Value) {
+	if s.idle++; w.Value-s.last > 0.1*(s.last-s.first)+1e-6*math.Abs(w.Value) {
 		s.idle = 0
 	}
 	s.last = w.Value
 	if w.Depth == 0 {
-		return s.rounds < int(knob("RR", 30)) && s.idle < 3
+		return s.rounds < rootRounds && s.idle < 3
 	}
-	return s.rounds < int(knob("R", 3)) && s.idle < int(knob("ID", 1))
+	return s.rounds < nodeRounds && s.idle == 0
 }

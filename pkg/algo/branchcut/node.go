@@ -14,24 +14,28 @@ import (
 // Node is a node of the search with its LP solved, as a [Separator], [Heuristic] or [Brancher]
 // sees it. Columns and costs are those of [Node.Form]. It is valid only during the call.
 type Node struct {
-	run    *solve.Run
-	worker *tree.Worker
-	plan   *plan
-	oracle *oracle
-	pool   pool
-	caller string // the technique being run
+	run      *solve.Run
+	worker   *tree.Worker
+	plan     *plan
+	oracle   *oracle
+	pool     pool
+	follower *solve.Follower // for BetterReply, loaded on first use
+	caller   string          // the technique being run
 
 	// Facts about the LP's solution, worked out on first use.
 	followerCost float64
 	tenderValues []float64
 	around       []interval // the integers next to each tender's value
 	ranges       []interval // of the tenders over the node
+	atLower      []float64  // the tenders at the node's lower bounds
 	hasTenders   bool
 	hasRanges    bool
-	better       *response
+	better       *response // open around the solution, and cheaper for the follower
+	reply        *response // optimal at the solution's linking values
+	exhausted    bool      // no point with those values beats the incumbent
 
-	facets []facet
-	counts map[string]float64
+	facets    []facet
+	cutCounts map[string]float64
 }
 
 // Form is the problem being solved.
@@ -90,29 +94,53 @@ func (n *Node) Split(col int, value float64) bool {
 	return true
 }
 
-// BetterReply returns [Node.Point] with the follower's part replaced by a reply that is open to the
-// follower there and costs it less. It returns nil if there is none, or if a linking variable is fractional.
+// BetterReply returns [Node.Point] with the follower's part replaced by its optimal reply, if that costs the
+// follower less. It returns nil otherwise, and also where an integer linking variable is fractional.
 func (n *Node) BetterReply() ([]float64, error) {
-	if n.oracle == nil {
+	if !n.linkingIntegral() {
 		return nil, nil
 	}
-	for _, j := range n.run.Form.Linking {
-		if !numeric.Integral(n.worker.X[j]) {
-			return nil, nil
+	point := n.run.Form.Rounded(n.worker.X)
+	if n.follower == nil {
+		var err error
+		if n.follower, err = solve.NewFollower(n.run.Form, n.run.Engine); err != nil {
+			return nil, err
 		}
 	}
-	known, err := n.oracle.ask(n.Context(), n.neighbours(), n.worthwhile(), 0)
-	if err != nil || known.best == nil || known.best.cost >= n.worthwhile() {
+	reply, err := n.follower.Reply(n.Context(), point)
+	if err != nil || reply.Status != milp.Optimal || reply.FollowerCost >= n.worthwhile() {
 		return nil, err
 	}
-	point := n.run.Form.Rounded(n.worker.X)
-	n.oracle.complete(point, known.best)
-	return point, nil
+	return reply.Point, nil
+}
+
+// attach gives the node what the search on responses needs.
+func (n *Node) attach(p *plan, o *oracle) {
+	count := len(p.tenders)
+	n.plan, n.oracle = p, o
+	n.tenderValues, n.atLower = make([]float64, count), make([]float64, count)
+	n.around, n.ranges = make([]interval, count), make([]interval, count)
+}
+
+func (n *Node) linkingIntegral() bool {
+	f := n.run.Form
+	return !slices.ContainsFunc(f.Linking, func(j int) bool { return f.Integer[j] && !numeric.Integral(n.worker.X[j]) })
+}
+
+// openLinking counts the linking variables that the node has not fixed.
+func (n *Node) openLinking() int {
+	count := 0
+	for _, j := range n.run.Form.Linking {
+		if n.worker.Lower[j] < n.worker.Upper[j] {
+			count++
+		}
+	}
+	return count
 }
 
 // forget drops what was worked out for the previous LP solution.
 func (n *Node) forget() {
-	n.hasTenders, n.hasRanges, n.better = false, false, nil
+	n.hasTenders, n.hasRanges, n.better, n.reply, n.exhausted = false, false, nil, nil, false
 	n.followerCost = n.run.Form.FollowerCostAt(n.worker.X)
 }
 
@@ -122,76 +150,6 @@ func (n *Node) worthwhile() float64 {
 		return n.followerCost - min(1e-3, 1e-5+1e-9*math.Abs(n.followerCost))
 	}
 	return n.followerCost - numeric.Slack(math.Abs(n.followerCost))/2
-}
-
-// neighbours returns, for each tender, the range from the integer below its value to the one above.
-func (n *Node) neighbours() []interval {
-	if !n.hasTenders {
-		n.measureTenders(n.worker.X)
-	}
-	return n.around
-}
-
-func (n *Node) measureTenders(point []float64) {
-	clear(n.tenderValues)
-	for _, j := range n.run.Form.Linking {
-		if x := point[j]; x != 0 {
-			for _, e := range n.plan.inTenders[j] {
-				n.tenderValues[e.row] += e.coef * x
-			}
-		}
-	}
-	for i, value := range n.tenderValues {
-		if n.around[i] = (interval{value, value}); n.plan.tenders[i].Integral {
-			n.around[i] = interval{math.Floor(value + 1e-4), math.Ceil(value - 1e-4)}
-		}
-	}
-	n.hasTenders = true
-}
-
-// tenderRanges returns the values that each tender can take within the node.
-func (n *Node) tenderRanges() []interval {
-	if n.hasRanges {
-		return n.ranges
-	}
-	w := n.worker
-	for i := range n.plan.tenders {
-		t := &n.plan.tenders[i]
-		var r interval
-		r.lower, r.upper = t.Part.Range(w.Lower, w.Upper)
-		if t.Integral && r.lower < r.upper {
-			least, most := t.Rest.Range(w.Lower, w.Upper)
-			row := len(w.X) + t.Index
-			r.upper = min(r.upper, numeric.Floor(t.Scale*(w.Upper[row]-least)*(1+1e-12)))
-			r.lower = max(r.lower, numeric.Ceil(t.Scale*(w.Lower[row]-most)*(1+1e-12)))
-			if t.index >= len(w.X) {
-				r = interval{max(r.lower, w.Lower[t.index]), min(r.upper, w.Upper[t.index])}
-			}
-		}
-		n.ranges[i] = r
-	}
-	n.hasRanges = true
-	return n.ranges
-}
-
-// facet is one way for the leader to shut a response out: to raise sign times a tender above limit.
-type facet struct {
-	tender      int
-	sign, limit float64
-}
-
-// escapes lists the facets of a response that the leader can still reach within the node.
-func (n *Node) escapes(r *response) []facet {
-	n.facets = n.facets[:0]
-	for i, possible := range n.tenderRanges() {
-		if possible.upper > r.windows[i].upper {
-			n.facets = append(n.facets, facet{i, 1, r.windows[i].upper})
-		}
-		if possible.lower < r.windows[i].lower {
-			n.facets = append(n.facets, facet{i, -1, -r.windows[i].lower})
-		}
-	}
-	return n.facets
 }
 
 // capFollowerCost records that no optimal reply within the node costs more.

@@ -32,6 +32,8 @@ type knowledge struct {
 
 func (k knowledge) optimal() bool { return k.best != nil && k.best.cost <= k.bound }
 
+func (k knowledge) beats(cutoff float64) bool { return k.best != nil && k.best.cost < cutoff }
+
 // oracle solves the follower's problem, without its fixed columns, and remembers the answers.
 type oracle struct {
 	plan     *plan
@@ -105,7 +107,7 @@ func (o *oracle) ask(ctx context.Context, ranges []interval, cutoff float64, nod
 	if !seen {
 		known.bound = math.Inf(-1)
 	}
-	if known.optimal() || known.bound >= cutoff || nodeLimit > 0 && known.best != nil && known.best.cost < cutoff {
+	if known.optimal() || known.bound >= cutoff || nodeLimit > 0 && known.beats(cutoff) {
 		return known, nil
 	}
 	for i, r := range ranges {
@@ -113,7 +115,7 @@ func (o *oracle) ask(ctx context.Context, ranges []interval, cutoff float64, nod
 		o.model.SetRowBounds(i, lower, upper)
 	}
 	solution, err := o.model.Solve(ctx, milp.Limits{HasCutoff: true, Cutoff: cutoff - o.offset, Nodes: nodeLimit})
-	o.work += 2 + solution.Nodes + solution.Iterations
+	o.work += effortOf(solution)
 	o.solves++
 	if err != nil {
 		return known, err

@@ -2,9 +2,9 @@ package branchcut
 
 import (
 	"math"
+	"slices"
 
 	"stackelberg.example/bilevel/internal/linking"
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -15,9 +15,17 @@ type tender struct {
 	// index is the column or the row of the relaxation that equals sign times the tender, or none.
 	index int
 	sign  float64
+	// commonSign is that of all its coefficients, or 0.
+	commonSign float64
 }
 
-const none = -1
+const (
+	none = -1
+	// mostTenderRows is the number of tenders up to which they become rows, to be branched on.
+	mostTenderRows = 24
+)
+
+var inf = math.Inf(1)
 
 // entry is a coefficient of a column in some list of rows.
 type entry struct {
@@ -53,7 +61,7 @@ func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
 	}
 	p.valueIndex = p.addRow(f.FollowerCostRow(math.Inf(1)))
 	rows := linking.Rows(f)
-	asRows := uses(tenderBranching) && len(rows) <= int(knob("TR", 24))
+	asRows := uses(tenderBranching) && len(rows) <= mostTenderRows
 	for i, row := range rows {
 		t := tender{Row: row, index: none, sign: 1}
 		switch {
@@ -62,6 +70,9 @@ func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
 			t.index, t.sign = row.Part.Index[0], row.Part.Value[0]
 		case asRows:
 			t.index = p.addRow(row.Between(math.Inf(-1), math.Inf(1)))
+		}
+		if slices.Min(row.Part.Value) > 0 || slices.Max(row.Part.Value) < 0 {
+			t.commonSign = math.Copysign(1, row.Part.Value[0])
 		}
 		p.tenders = append(p.tenders, t)
 		for k, j := range row.Part.Index {
@@ -81,6 +92,8 @@ func (p *plan) addRow(r milp.Row) int {
 	p.relaxation.Rows = append(p.relaxation.Rows, r)
 	return len(p.relaxation.Cost) + len(p.relaxation.Rows) - 1
 }
+
+func (p *plan) valueRow() *milp.Row { return &p.relaxation.Rows[len(p.form.Rows)] }
 
 // watchedRows are the rows that get their upper bounds during the search.
 func (p *plan) watchedRows() []int {
@@ -111,39 +124,3 @@ func (p *plan) findZeroSum() {
 		}
 	}
 }
-
-const (
-	down = 0
-	up   = 1
-)
-
-func (p *plan) findLocks() {
-	p.locks = make([][2]bool, len(p.form.Cost))
-	for _, i := range p.form.FollowerRows {
-		r := &p.form.Rows[i]
-		for k, j := range r.Index {
-			capped, floored := numeric.Finite(r.Upper), numeric.Finite(r.Lower)
-			if r.Value[k] < 0 {
-				capped, floored = floored, capped
-			}
-			p.locks[j] = [2]bool{p.locks[j][down] || floored, p.locks[j][up] || capped}
-		}
-	}
-}
-
-// fixDominated fixes each follower's column that gains by moving in a direction no row
-// of the follower forbids (Fischetti, Ljubić, Monaci and Sinnl 2017, Theorem 2).
-func (p *plan) fixDominated() {
-	lower, upper := p.relaxation.Lower, p.relaxation.Upper
-	for _, j := range p.form.FollowerCols {
-		switch d := p.form.FollowerCost[j]; {
-		case lower[j] > upper[j]:
-		case d > 0 && !p.locks[j][down] && numeric.Finite(lower[j]):
-			upper[j] = lower[j]
-		case d < 0 && !p.locks[j][up] && numeric.Finite(upper[j]):
-			lower[j] = upper[j]
-		}
-	}
-}
-
-var inf = math.Inf(1)

@@ -2,6 +2,8 @@ package branchcut
 
 import "slices"
 
+const poolSize = 300
+
 // pool keeps the responses that have been useful lately, the latest first.
 type pool struct {
 	responses []*response
@@ -12,7 +14,7 @@ func (p *pool) add(r *response) {
 		p.promote(i)
 		return
 	}
-	if len(p.responses) < int(knob("POOL", 300)) {
+	if len(p.responses) < poolSize {
 		p.responses = append(p.responses, nil)
 	}
 	copy(p.responses[1:], p.responses)

@@ -25,64 +25,61 @@ type Brancher interface {
 	Branch(n *Node) error
 }
 
+type named interface{ Name() string }
+
 // The names by which [Algorithm.Without] switches techniques off.
 const (
 	preprocessing      = "preprocessing"
-	followerBound      = "follower-bound"
-	improvingSolution  = "improving-solution"
-	improvingDirection = "improving-direction"
-	interdiction       = "interdiction"
 	dominance          = "dominance"
 	knapsackProgram    = "knapsack"
+	complementarity    = "complementarity"
+	valueFunction      = "value-function"
+	followerBound      = "follower-bound"
 	generalCuts        = "general-cuts"
+	interdiction       = "interdiction"
+	improvingDirection = "improving-direction"
+	improvingSolution  = "improving-solution"
+	hypercube          = "hypercube"
+	strongDuality      = "strong-duality"
+	bestTie            = "best-tie"
 	tenderBranching    = "tender-branching"
 	linkingBranching   = "linking-branching"
 )
 
 // Techniques lists the built-in techniques that [Algorithm.Without] can switch off.
 func Techniques() []string {
-	return []string{preprocessing, followerBound, improvingSolution, improvingDirection, interdiction, dominance, knapsackProgram, generalCuts, strongDuality, bestTie, tenderBranching, linkingBranching}
+	return []string{preprocessing, dominance, knapsackProgram, complementarity, valueFunction, followerBound, generalCuts, interdiction,
+		improvingDirection, improvingSolution, hypercube, strongDuality, bestTie, tenderBranching, linkingBranching}
 }
 
 // techniques is one worker's plug-ins, in the order they are asked.
 type techniques struct {
-	separators     []Separator
-	heuristics     []Heuristic
-	branchers      []Brancher
-	boundsFollower bool
+	heuristics []Heuristic
+	separators []Separator
+	branchers  []Brancher
 }
 
-// improveAndSeparate runs the heuristics, then the separators until one changes the node.
-func (t *techniques) improveAndSeparate(n *Node, cuts bool) error {
-	for _, h := range t.heuristics {
-		if err := n.call(h.Name(), h.Improve); err != nil || n.worker.Decided() {
-			return err
-		}
+// apply runs the heuristics, the separators if cuts are still wanted, and the branching rules, until one changes the node.
+func (t *techniques) apply(n *Node, cuts bool) error {
+	err := each(n, t.heuristics, Heuristic.Improve)
+	if err == nil && cuts {
+		err = each(n, t.separators, Separator.Separate)
 	}
-	for _, s := range t.separators {
-		if !cuts {
+	if err == nil {
+		err = each(n, t.branchers, Brancher.Branch)
+	}
+	return err
+}
+
+func each[T named](n *Node, list []T, call func(T, *Node) error) error {
+	for _, technique := range list {
+		if n.worker.Decided() {
 			break
 		}
-		if err := n.call(s.Name(), s.Separate); err != nil || n.worker.Decided() {
-			return err
+		n.caller = technique.Name()
+		if err := call(technique, n); err != nil {
+			return fmt.Errorf("%s: %w", n.caller, err)
 		}
-	}
-	return nil
-}
-
-func (t *techniques) branch(n *Node) error {
-	for _, b := range t.branchers {
-		if err := n.call(b.Name(), b.Branch); err != nil || n.worker.Decided() {
-			return err
-		}
-	}
-	return nil
-}
-
-func (n *Node) call(name string, technique func(*Node) error) error {
-	n.caller = name
-	if err := technique(n); err != nil {
-		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil
 }
@@ -93,4 +90,13 @@ func ignoreDoubt(err error) error {
 		return nil
 	}
 	return err
+}
+
+// closeAll closes those of the models that were loaded.
+func closeAll(models ...milp.Model) {
+	for _, m := range models {
+		if m != nil {
+			m.Close()
+		}
+	}
 }

@@ -16,19 +16,12 @@ type reporter struct {
 	run *solve.Run
 	// label names a column or a row of the relaxation beyond those of the form.
 	label func(index int) string
-	// endless says that any feasible point proves the problem unbounded.
-	endless bool
 }
 
 func (r reporter) Cutoff() float64      { return r.run.Cutoff() }
 func (r reporter) Proved(bound float64) { r.run.RaiseBound(bound) }
 
-func (r reporter) Start(*tree.Worker) error {
-	if r.endless && !math.IsInf(r.run.Cutoff(), 1) {
-		return errUnbounded
-	}
-	return r.run.CountNode()
-}
+func (r reporter) Start(*tree.Worker) error { return r.run.CountNode() }
 
 var fates = [...]solve.Fate{
 	tree.Branched: solve.NodeBranched, tree.Infeasible: solve.NodeInfeasible, tree.Dominated: solve.NodeDominated,
@@ -58,7 +51,7 @@ func (r reporter) Finish(w *tree.Worker, fate tree.Fate) {
 }
 
 func (n *Node) reportCut(cut milp.Row) {
-	n.counts[n.caller]++
+	n.cutCounts[n.caller]++
 	if !n.run.Tracing() {
 		return
 	}

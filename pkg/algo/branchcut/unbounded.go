@@ -1,6 +1,7 @@
 package branchcut
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -10,6 +11,9 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
+
+// errUnbounded ends a search that has proved the problem unbounded.
+var errUnbounded = errors.New("the leader's cost has no lower limit")
 
 // horizon is how far out an unbounded linking column is followed while the relaxation stays unbounded.
 const horizon = 1 << 12
@@ -50,35 +54,35 @@ func settleByEngine(run *solve.Run, w *tree.Worker) error {
 }
 
 // decideUnbounded narrows a node whose LP is unbounded, which says nothing of the bilevel problem.
-func (s *valueSearch) decideUnbounded() error {
-	w := s.worker
-	known, err := s.oracle.ask(s.Context(), s.tenderRanges(), w.Upper[s.plan.valueIndex], 1000)
+func (s *valueSearch) decideUnbounded(w *tree.Worker) error {
+	n := &s.node
+	known, err := n.oracle.ask(n.Context(), n.tenderRanges(), w.Upper[n.plan.valueIndex], 1000)
 	if err != nil {
 		return err
 	}
 	if known.best != nil {
-		if s.capFollowerCost(known.best.cost); w.Decided() {
+		if n.capFollowerCost(known.best.cost); w.Decided() {
 			return nil
 		}
 	}
-	widest := s.plan.form.Linking[0]
-	for _, j := range s.plan.form.Linking {
+	widest := n.plan.form.Linking[0]
+	for _, j := range n.plan.form.Linking {
 		if w.Upper[j]-w.Lower[j] > w.Upper[widest]-w.Lower[widest] {
 			widest = j
 		}
 	}
 	switch lower, upper := w.Lower[widest], w.Upper[widest]; {
 	case numeric.Finite(upper - lower):
-		s.Split(widest, lower+(upper-lower)/2)
+		n.Split(widest, lower+(upper-lower)/2)
 	case lower > horizon || upper < -horizon:
 		w.Close(tree.Dropped)
 	case numeric.Finite(lower):
-		s.Split(widest, lower+math.Abs(lower))
+		n.Split(widest, lower+math.Abs(lower))
 	case numeric.Finite(upper):
 		w.AddChild(tree.AtLeast(widest, upper-math.Abs(upper)))
 		w.AddChild(tree.AtMost(widest, upper-math.Abs(upper)-1))
 	default:
-		s.Split(widest, 0)
+		n.Split(widest, 0)
 	}
 	return nil
 }
