@@ -2,7 +2,6 @@ package study
 
 import (
 	"fmt"
-	"strconv"
 	"time"
 
 	"stackelberg.example/bilevel/pkg/algo/yue"
@@ -19,17 +18,10 @@ var YueRandom = define(Study{
 	Title: "Yue et al., random instances with and without the KKT tightening",
 	Limit: 2 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
-		plan := experiment.Plan{Solvers: yueTightening()}
-		sizes, seeds := []int{5, 10, 15, 20, 30, 50}, uint64(10)
 		if size == Quick {
-			sizes, seeds = sizes[:2], 5
+			return bySize(yueTightening(), "%d", []int{5, 10}, 5, random.Yue)
 		}
-		for _, n := range sizes {
-			if err := addSeeded(&plan, strconv.Itoa(n), seeds, func(seed uint64) (*model.Problem, error) { return random.Yue(n, seed) }); err != nil {
-				return plan, err
-			}
-		}
-		return plan, nil
+		return bySize(yueTightening(), "%d", []int{5, 10, 15, 20, 30, 50}, 10, random.Yue)
 	},
 })
 
@@ -40,37 +32,28 @@ var YueSupplyChain = define(Study{
 	Title: "Yue et al., the hierarchical supply chain",
 	Limit: 4 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
-		plan := experiment.Plan{Solvers: yueTightening()}
-		sizes, seeds := []int{4, 6, 8, 10, 12}, uint64(5)
 		if size == Quick {
-			sizes, seeds = []int{3, 4}, 3
+			return bySize(yueTightening(), "%d×%[1]d", []int{3, 4}, 3, supplyChain)
 		}
-		for _, n := range sizes {
-			if err := addSeeded(&plan, fmt.Sprintf("%d×%[1]d", n), seeds, func(seed uint64) (*model.Problem, error) { return supplyChain(n, seed) }); err != nil {
-				return plan, err
-			}
-		}
-		return plan, nil
+		return bySize(yueTightening(), "%d×%[1]d", []int{4, 6, 8, 10, 12}, 5, supplyChain)
 	},
 })
 
-// YueEpsilon solves random instances with 10 variables at each level, for epsilon from 1 to 1e-5.
+// YueEpsilon solves random instances with 10 variables at each level, or 4 when quick, for epsilon from 1 to 1e-5.
 // Each solver is named by its epsilon.
 var YueEpsilon = define(Study{
 	Name:  "yue-epsilon",
 	Title: "Yue et al., the effect of epsilon",
 	Limit: 2 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
-		var plan experiment.Plan
+		var solvers []experiment.Solver
 		for _, epsilon := range []float64{1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5} {
-			plan.Solvers = append(plan.Solvers, experiment.Solver{Name: fmt.Sprint(epsilon), Algorithm: yue.Algorithm{Epsilon: epsilon}})
+			solvers = append(solvers, experiment.Solver{Name: fmt.Sprint(epsilon), Algorithm: yue.Algorithm{Epsilon: epsilon}})
 		}
-		seeds := uint64(40)
 		if size == Quick {
-			seeds = 8
+			return bySize(solvers, "%d", []int{4}, 20, random.Yue)
 		}
-		err := addSeeded(&plan, "10", seeds, func(seed uint64) (*model.Problem, error) { return random.Yue(10, seed) })
-		return plan, err
+		return bySize(solvers, "%d", []int{10}, 40, random.Yue)
 	},
 })
 

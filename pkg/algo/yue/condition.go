@@ -135,14 +135,14 @@ func (m *master) implication(b *block, completion []float64) (children []decisio
 		if upper[k] < row.Part.Upper {
 			children = append(children, func(r *relaxation) {
 				passing(r, k, r.margin)
-				r.limit(row.Between(upper[k]+m.rowMargin(row, r.margin), math.Inf(1)))
+				r.exceed(row, upper[k], 1, m.rowMargin(row, 1))
 				m.markOutside(r, b)
 			})
 		}
 		if lower[k] > row.Part.Lower {
 			children = append(children, func(r *relaxation) {
 				passing(r, k, r.margin)
-				r.limit(row.Between(math.Inf(-1), lower[k]-m.rowMargin(row, r.margin)))
+				r.exceed(row, lower[k], -1, m.rowMargin(row, 1))
 				m.markOutside(r, b)
 			})
 		}

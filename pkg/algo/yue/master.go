@@ -60,6 +60,7 @@ func (m *master) restart(margin float64) {
 
 func (m *master) relaxation(n *node, margin float64) *relaxation {
 	r := &relaxation{Problem: m.run.Form.HighPoint(), margin: margin, placed: map[*block]*kkt{}}
+	r.marginCol = r.AddColumn(0, margin, margin, false)
 	if t := m.tightening; t != nil {
 		r.tightening = &kkt{program: t.program, cols: t.cols, rows: t.rows}
 		for c, j := range t.cols {
@@ -92,6 +93,9 @@ func (m *master) solve() (*node, float64, error) {
 			continue
 		}
 		children, violated, err := m.separate(r, n.point)
+		if err == nil && !violated && m.margin < minEpsilon && m.lostStrips {
+			children, violated, err = m.probe(n)
+		}
 		if err != nil {
 			return nil, 0, err
 		}
@@ -137,6 +141,25 @@ func (m *master) evaluate(n *node, r *relaxation) error {
 	n.point = slices.Clone(solution.X)
 	m.open.Push(n, value)
 	return nil
+}
+
+// probe tests a point whose margin is so thin that it may be the engine's tolerance and nothing more. It maximises
+// the margin over the node's points that beat the incumbent. If that falls short the node
+// has no children, and otherwise it is branched on where the new point breaks a condition.
+func (m *master) probe(n *node) (children []decision, violated bool, err error) {
+	r := m.relaxation(n, m.margin)
+	r.Rows = append(r.Rows, milp.SparseRow(r.Cost, math.Inf(-1), m.run.Cutoff()))
+	clear(r.Cost)
+	r.Cost[r.marginCol], r.Lower[r.marginCol], r.Upper[r.marginCol] = -1/minEpsilon, 0, DefaultEpsilon
+	m.run.Count("master nodes", 1)
+	widest, err := milp.Solve(m.run.Context(), m.run.Engine, r.Problem, milp.Limits{})
+	if err != nil || widest.Status != milp.Optimal {
+		return nil, false, err
+	}
+	if widest.X[r.marginCol] < m.margin/2 {
+		return nil, true, nil
+	}
+	return m.separate(r, widest.X)
 }
 
 // closure is the value that a node's optimum tends to as the margin tends to zero.

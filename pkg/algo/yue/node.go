@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/linking"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -19,8 +20,9 @@ type node struct {
 // A block has columns and rows in it only from the decision on its implication onwards.
 type relaxation struct {
 	*milp.Problem
-	// margin is the violation that puts z outside a projection.
+	// margin is the violation that puts z outside a projection, and marginCol a column fixed to it.
 	margin     float64
+	marginCol  int
 	tightening *kkt
 	// placed has the decided blocks. The system is nil for one that needs none.
 	placed map[*block]*kkt
@@ -65,7 +67,8 @@ func (r *relaxation) place(b *block, p *program) (objective milp.Row) {
 // placeOutside is the first half of (82): the least sum of t is at least the margin.
 func (r *relaxation) placeOutside(b *block) {
 	total := r.place(b, b.violation)
-	total.Lower, total.Upper = r.margin, math.Inf(1)
+	total.Append(r.marginCol, -1)
+	total.Lower, total.Upper = 0, math.Inf(1)
 	r.Rows = append(r.Rows, total)
 }
 
@@ -80,6 +83,23 @@ func (r *relaxation) placeInside(b *block, followerCost []float64) {
 		}
 	}
 	r.Rows = append(r.Rows, match)
+}
+
+// exceed asks a row's linking part to pass an end of its window, upwards for direction 1 and downwards for -1.
+func (r *relaxation) exceed(row *linking.Row, end, direction, unit float64) {
+	beyond := row.Between(math.Inf(-1), math.Inf(1))
+	if row.Integral {
+		end += direction
+	} else {
+		beyond.Index, beyond.Value = slices.Clone(beyond.Index), slices.Clone(beyond.Value)
+		beyond.Append(r.marginCol, -direction*unit)
+	}
+	if direction > 0 {
+		beyond.Lower = end
+	} else {
+		beyond.Upper = end
+	}
+	r.limit(beyond)
 }
 
 // limit adds a row, or narrows an earlier one with the very same terms, so that deep nodes stay small.

@@ -8,6 +8,7 @@ import (
 	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/builders/random"
+	"stackelberg.example/bilevel/pkg/builders/supplychain"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -94,6 +95,23 @@ func TestContinuousLinkingAgainstAGrid(t *testing.T) {
 	t.Log(statuses)
 	if statuses[solve.EpsilonOptimal] == 0 || statuses[solve.Optimal] == 0 {
 		t.Errorf("the problems do not cover both statuses: %v", statuses)
+	}
+}
+
+// The plants' alternative needs exactly the capacity that the firm's plan does. Within the engine's
+// tolerance a little less capacity rules it out, which once left the bound at 565.
+func TestStripThatExistsOnlyWithinTolerance(t *testing.T) {
+	data, err := supplychain.Generate(5, 8, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	chain, err := supplychain.Build(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := testproblems.Solve(t, yue.Algorithm{}, chain.Problem, solve.Options{})
+	if got.Status != solve.Optimal || math.Abs(got.Objective-567) > 1e-6 {
+		t.Errorf("%s at %v with bound %v, want the optimum 567", got.Status, got.Objective, got.Bound)
 	}
 }
 
