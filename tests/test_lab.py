@@ -49,7 +49,7 @@ def server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[dict[str, Any]]
             cell.outputs, cell.execution_count = [], None
         nbformat.write(notebook, Path(folder) / QUICKSTART)
         shutil.copytree(NOTEBOOKS / "data", Path(folder) / "data")
-        command = [sys.executable, ROOT / "scripts" / "lab.py", "--folder", folder, "--no-browser", "--port=0"]
+        command = [sys.executable, str(ROOT / "scripts/lab.py"), "--folder", folder, "--no-browser", "--port=0"]
         with subprocess.Popen(command, env=environment) as process:
             try:
                 assert eventually(lambda: process.poll() is not None or any(state.glob("jpserver-*-open.html")))
