@@ -9,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/seeded"
 	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/algo/moorebard"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -148,5 +149,14 @@ func TestTiesAreFoundAtAHugeFollowerCost(t *testing.T) {
 		end`))
 	if !(math.Abs(got.Objective+8.476829) < 1e-4) {
 		t.Errorf("got %v", got.Objective)
+	}
+}
+
+// In the KKT systems of these, the native simplex once took the error of its inverse for a proof of infeasibility.
+func TestNearlyCancellingFlipsProveNothing(t *testing.T) {
+	for _, seed := range []uint64{1366, 9654, 15529, 19726, 19937} {
+		class := testproblems.Class{Follower: testproblems.Continuous}.Varied(seed)
+		class.Infinite, class.Coupling = false, false
+		testproblems.Agree(t, moorebard.Algorithm{}, testproblems.Random(seed, class), "native")
 	}
 }
