@@ -34,7 +34,8 @@ type Candidate struct {
 func (w *Worker) Fractional(cols []int) []Candidate {
 	candidates := w.scratch.candidates[:0]
 	for _, j := range cols {
-		if x := w.X[j]; math.Abs(x-math.RoundToEven(x)) > numeric.Integrality {
+		// A badly scaled LP can leave a value outside its bounds, where branching would repeat the node for ever.
+		if x := w.X[j]; math.Abs(x-math.RoundToEven(x)) > numeric.Integrality && x > w.Lower[j] && x < w.Upper[j] {
 			candidates = append(candidates, Candidate{Index: j, Value: x})
 		}
 	}
