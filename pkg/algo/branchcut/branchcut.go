@@ -11,7 +11,8 @@ import (
 
 // Algorithm is the default solver. Its zero value uses every built-in technique where its assumptions hold.
 //
-// Its [solve.Result.Stats] are "simplex iterations" (of the tree's LPs), "follower solves", and "NAME cuts" per technique.
+// Its [solve.Result.Stats] are "simplex iterations" (of the tree's LPs), "follower solves", and
+// under each technique's name how often it acted: cuts added, columns bounded, points found or nodes branched on.
 type Algorithm struct {
 	// Without names the [Techniques] to switch off. The result stays exact.
 	Without []string

@@ -32,8 +32,8 @@ func (c *crew) close() {
 		if n.oracle != nil {
 			c.run.Count("follower solves", float64(n.oracle.solves))
 		}
-		for name, count := range n.cutCounts {
-			c.run.Count(name+" cuts", count)
+		for name, count := range n.counts {
+			c.run.Count(name, count)
 		}
 	}
 }
@@ -44,7 +44,7 @@ func (c *crew) enlist(client tree.Client, n *Node, t *techniques) error {
 	if err != nil {
 		return err
 	}
-	n.run, n.cutCounts, n.worker = c.run, map[string]float64{}, c.search.AddWorker(lp, client)
+	n.run, n.counts, n.worker = c.run, map[string]float64{}, c.search.AddWorker(lp, client)
 	n.worker.ReportsPruned = c.run.Tracing()
 	c.resources, c.nodes = append(c.resources, lp), append(c.nodes, n)
 	a := c.algorithm
@@ -74,6 +74,7 @@ func (c *crew) equip(t *techniques, builtIn ...named) {
 
 func (c *crew) searchComplementarity() (bound float64, err error) {
 	run := c.run
+	run.Count(complementarity, 1)
 	system := kkt.New(run.Form)
 	if c.algorithm.uses(strongDuality) {
 		if err := ignoreDoubt(system.Tighten(run.Context(), run.Engine)); err != nil {

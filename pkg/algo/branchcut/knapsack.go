@@ -98,6 +98,7 @@ func (k *knapsackGame) solve(run *solve.Run) error {
 		if k.work = cells / 2; cells >= mostCells || k.table.exact {
 			k.work = math.MaxInt
 		}
+		run.Count(knapsackProgram, 1)
 		bound := k.table.bound(0, k.budget, k.packings[0])
 		run.RaiseBound(k.cost(bound))
 		if err := k.search(0, k.budget, k.packings[0], bound, 0); !errors.Is(err, errCoarseTable) {

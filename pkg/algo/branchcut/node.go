@@ -2,6 +2,7 @@ package branchcut
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -34,8 +35,8 @@ type Node struct {
 	reply        *response // optimal at the solution's linking values
 	exhausted    bool      // no point with those values beats the incumbent
 
-	facets    []facet
-	cutCounts map[string]float64
+	facets []facet
+	counts map[string]float64
 }
 
 // Form is the problem being solved.
@@ -80,7 +81,16 @@ func (n *Node) addCut(cut *milp.Row) bool {
 }
 
 // Try proposes a point. It becomes the incumbent if it is better and passes verification.
-func (n *Node) Try(point []float64) (bool, error) { return n.run.Try(point) }
+func (n *Node) Try(point []float64) (bool, error) {
+	if len(point) < len(n.run.Form.Cost) {
+		return false, fmt.Errorf("the point has %d values for %d variables", len(point), len(n.run.Form.Cost))
+	}
+	improved, err := n.run.Try(point)
+	if improved {
+		n.counts[n.caller]++
+	}
+	return improved, err
+}
 
 // Split branches on an integer column: one child has it at most value, and the other above.
 // It reports false, and does nothing, unless both children are narrower than the node.

@@ -58,6 +58,11 @@ func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
 		if err := p.fixSubstituted(run.Context(), run.Engine); err != nil {
 			return nil, err
 		}
+		for _, j := range f.FollowerCols {
+			if p.relaxation.Lower[j] > f.Lower[j] || p.relaxation.Upper[j] < f.Upper[j] {
+				run.Count(preprocessing, 1)
+			}
+		}
 	}
 	p.valueIndex = p.addRow(f.FollowerCostRow(math.Inf(1)))
 	rows := linking.Rows(f)
@@ -82,7 +87,9 @@ func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
 	p.findZeroSum()
 	p.game = findGame(p)
 	if p.game != nil && uses(dominance) {
+		before := len(p.relaxation.Rows)
 		p.game.addDominance(p)
+		run.Count(dominance, float64(len(p.relaxation.Rows)-before))
 	}
 	return p, nil
 }

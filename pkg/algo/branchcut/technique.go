@@ -80,6 +80,9 @@ func each[T named](n *Node, list []T, call func(T, *Node) error) error {
 		if err := call(technique, n); err != nil {
 			return fmt.Errorf("%s: %w", n.caller, err)
 		}
+		if n.worker.Closed() {
+			n.counts[n.caller]++
+		}
 	}
 	return nil
 }

@@ -51,7 +51,7 @@ func (r reporter) Finish(w *tree.Worker, fate tree.Fate) {
 }
 
 func (n *Node) reportCut(cut milp.Row) {
-	n.cutCounts[n.caller]++
+	n.counts[n.caller]++
 	if !n.run.Tracing() {
 		return
 	}

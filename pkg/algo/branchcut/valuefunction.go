@@ -46,6 +46,7 @@ func solveByValueFunction(n *Node) (done bool, err error) {
 		if err := run.CountNode(); err != nil {
 			return false, err
 		}
+		run.Count(valueFunction, 1)
 		solution, err := milp.Solve(run.Context(), engine, master, milp.Below(run.Cutoff()))
 		if err != nil || solution.Status == milp.Unbounded {
 			return false, ignoreDoubt(err)

@@ -1,0 +1,87 @@
+package branchcut_test
+
+import (
+	"slices"
+	"testing"
+
+	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/algo/branchcut"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+var (
+	general   = []family{varied(class{Size: 1}), varied(class{Linking: binary, Size: 2, Private: 1}), varied(class{Follower: mixed, Size: 1}), sharedCapacity(5, 5, 2)}
+	lpAnswers = []family{varied(class{Follower: continuous, Size: 1}), varied(class{Linking: mixed, Follower: continuous})}
+	knapsacks = []family{gameShape{items: 7, largest: 4}.draw, gameShape{items: 7, largest: 5000}.draw, gameShape{items: 6, largest: 30, fractional: true}.draw}
+	games     = []family{
+		gameShape{items: 6, extraRows: 1, largest: 3}.draw, gameShape{items: 6, largest: 9}.draw, gameShape{items: 6, largest: 9, generalSum: true}.draw,
+		gameShape{items: 6, largest: 9, covering: true}.draw, gameShape{items: 6, largest: 9, covering: true, generalSum: true}.draw,
+		varied(class{Structure: testproblems.Interdiction, Follower: mixed, Size: 2}), varied(class{Linking: binary, Size: 1}),
+	}
+)
+
+// trials gives each technique problems on which it acts, and what it cannot act without.
+var trials = map[string]struct {
+	families []family
+	needs    string
+}{
+	"preprocessing": {families: general}, "follower-bound": {families: general}, "general-cuts": {families: general},
+	"improving-direction": {families: general}, "improving-solution": {families: general}, "best-tie": {families: slices.Concat(general, lpAnswers)},
+	"tender-branching": {families: general}, "linking-branching": {families: general}, "value-function": {families: general},
+	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
+	"knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
+}
+
+// Alone, a technique has nothing to hide behind: whatever it wrongly removes changes the optimum.
+func TestNoTechniqueRemovesTheOptimum(t *testing.T) {
+	for _, name := range branchcut.Techniques() {
+		t.Run(name, func(t *testing.T) {
+			trial, engine, seeds := trials[name], "native", testproblems.Count(100)
+			if name == "value-function" {
+				if !slices.Contains(testproblems.Engines(t), "highs") {
+					t.Skip("skipped: HiGHS is not installed")
+				}
+				branchcut.HandOverAtOnce(t)
+				engine, seeds = "auto", 25
+			}
+			others := slices.DeleteFunc(branchcut.Techniques(), func(other string) bool { return other == name || other == trial.needs })
+			acted := uint64(0)
+			for _, draw := range trial.families {
+				for seed := range seeds {
+					if testproblems.Agree(t, branchcut.Algorithm{Without: others}, draw(seed), engine).Stats[name] > 0 {
+						acted++
+					}
+				}
+			}
+			if acted < seeds/5 {
+				t.Errorf("it acted on only %d problems", acted)
+			}
+		})
+	}
+}
+
+func TestGamesAgreeWithEnumeration(t *testing.T) {
+	for _, engine := range testproblems.Engines(t) {
+		for _, draw := range slices.Concat(games, knapsacks) {
+			for seed := range seedsFor(engine, 100) {
+				testproblems.Agree(t, branchcut.Algorithm{}, draw(1000+seed), engine)
+			}
+		}
+	}
+}
+
+// Beyond the reach of enumeration, unrelated sets of techniques must still agree.
+func TestTechniquesAgreeOnLargerProblems(t *testing.T) {
+	for _, draw := range []family{sharedCapacity(14, 12, 3), gameShape{items: 30, largest: 3000}.draw, gameShape{items: 16, extraRows: 2, largest: 50}.draw} {
+		for seed := range testproblems.Count(20) {
+			p := draw(seed)
+			want := testproblems.Solve(t, branchcut.Algorithm{Without: []string{"knapsack", "dominance", "preprocessing", "improving-direction", "general-cuts"}}, p, solve.Options{})
+			for _, threads := range []int{1, 3} {
+				got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{Threads: threads})
+				if !want.Status.Proved() || got.Status != want.Status || got.Point != nil && got.Objective != want.Objective {
+					t.Errorf("%s on %d threads: %s, want %s", p.Name, threads, outcome(got), outcome(want))
+				}
+			}
+		}
+	}
+}
