@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/builders/facility"
 	"stackelberg.example/bilevel/pkg/builders/knapsack"
 	"stackelberg.example/bilevel/pkg/builders/network"
@@ -143,7 +144,7 @@ func SupplyChain(d supplychain.Data, s supplychain.Solution) *Figure {
 	}
 	for i, plant := range d.Plants {
 		f.bar("largest possible", style{colour: grey, width: 0.8, dash: dashed, fill: translucent(grey, 0.06)}, float64(i), 0.7, 0, plant.MaxCapacity)
-		if s.Capacity[i] > 0 {
+		if s.Capacity[i] > numeric.Feasibility {
 			f.bar("installed by the leader", style{colour: vermillion, width: 1.4, fill: translucent(vermillion, 0.12)}, float64(i), 0.7, 0, s.Capacity[i])
 		}
 	}
@@ -151,8 +152,9 @@ func SupplyChain(d supplychain.Data, s supplychain.Solution) *Figure {
 	colours := []color.NRGBA{blue, sky, green, purple, orange, grey, ink}
 	for product := range d.Demand {
 		for k, line := range d.Lines {
-			if load := s.Amount[k] * line.CapacityUse; line.Product == product && load > 0 && f.fits("plant", len(used), []int{line.Plant}) {
-				look := style{colour: white, width: 0.6, fill: colours[product%len(colours)]}
+			if load := s.Amount[k] * line.CapacityUse; line.Product == product && load > numeric.Feasibility && f.fits("plant", len(used), []int{line.Plant}) {
+				strength := 1 / float64(1+product/len(colours)) // paler each time the colours run out
+				look := style{colour: white, width: 0.6, fill: pale(colours[product%len(colours)], strength)}
 				f.bar("used for product "+strconv.Itoa(product), look, float64(line.Plant), 0.5, used[line.Plant], used[line.Plant]+load)
 				used[line.Plant] += load
 			}

@@ -26,7 +26,7 @@ var YueRandom = define(Study{
 })
 
 // YueSupplyChain solves the hierarchical supply chain of the paper's Appendix E, with the solvers
-// of [YueRandom]. The label "size" is plants by products. The paper has five instances of each size from 6×6 to 12×12.
+// of [YueRandom]. The label "size" is plants by products. The paper's sizes run from 6×6 to 12×12.
 var YueSupplyChain = define(Study{
 	Name:  "yue-supply-chain",
 	Title: "Yue et al., the hierarchical supply chain",
