@@ -153,7 +153,7 @@ func SupplyChain(d supplychain.Data, s supplychain.Solution) *Figure {
 	for product := range d.Demand {
 		for k, line := range d.Lines {
 			if load := s.Amount[k] * line.CapacityUse; line.Product == product && load > numeric.Feasibility && f.fits("plant", len(used), []int{line.Plant}) {
-				strength := 1 / float64(1+product/len(colours)) // paler each time the colours run out
+				strength := 1 / float64(1+3*(product/len(colours))) // paler each time the colours run out
 				look := style{colour: white, width: 0.6, fill: pale(colours[product%len(colours)], strength)}
 				f.bar("used for product "+strconv.Itoa(product), look, float64(line.Plant), 0.5, used[line.Plant], used[line.Plant]+load)
 				used[line.Plant] += load
