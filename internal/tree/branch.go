@@ -62,7 +62,9 @@ func (w *Worker) Rounded() []float64 {
 			moved, largest = j, math.Abs(step)
 		}
 	}
-	if w.satisfiesRows(w.point) && (moved < 0 || costChange <= 1e-9*(1+math.Abs(w.Value))) {
+	// Continuous columns have adapted to the unrounded values, so beside them only noise may be rounded away.
+	harmless := (len(w.integers) == w.n || largest <= 1e-11) && costChange <= 1e-9*(1+math.Abs(w.Value))
+	if (moved < 0 || harmless) && w.satisfiesRows(w.point) {
 		return w.point
 	}
 	if moved >= 0 {
