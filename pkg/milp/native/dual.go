@@ -55,7 +55,12 @@ func (s *simplex) dual(ctx context.Context) outcome {
 			}
 		}
 		if entering < 0 {
-			if left > s.marginal(leaving) {
+			// What is left may be only the error of an updated inverse, or of flips that nearly cancel.
+			noise := s.marginal(leaving) + residualTolerance*math.Abs(need)
+			if s.updates > 0 && left > s.marginal(leaving) && left < 1e3*noise {
+				return stale
+			}
+			if left > noise {
 				return infeasible
 			}
 			if math.Abs(need) <= s.marginal(leaving) {
