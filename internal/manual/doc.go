@@ -1,0 +1,2 @@
+// Package manual has no code. Its tests hold the README and the pages under docs to what they say.
+package manual
