@@ -38,6 +38,8 @@ var subjects = []subject{
 	{branchcut.Algorithm{}, testproblems.Class{Follower: testproblems.Mixed}},
 	{branchcut.Algorithm{}, testproblems.Class{Structure: testproblems.Interdiction, Follower: testproblems.Binary}},
 	{branchcut.Algorithm{}, testproblems.Class{Linking: testproblems.Continuous, Follower: testproblems.Continuous}},
+	{branchcut.Algorithm{}, testproblems.Class{Structure: testproblems.Packing, Size: 1}},
+	{branchcut.Algorithm{}, testproblems.Class{Structure: testproblems.Interdiction, Follower: testproblems.Mixed}},
 	{enumerate.Algorithm{}, testproblems.Class{Follower: testproblems.Mixed}},
 	{moorebard.Algorithm{}, testproblems.Class{Follower: testproblems.Continuous}},
 	{saharidis.Algorithm{}, testproblems.Class{Linking: testproblems.Binary, Follower: testproblems.Continuous}},

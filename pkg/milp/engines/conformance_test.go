@@ -248,6 +248,9 @@ func TestPastFaults(t *testing.T) {
 		"propagation through a huge bound": {milp.Problem{Cost: reals{-63, 57, -59},
 			Lower: reals{0, 0, 0}, Upper: reals{1e19, 1e19, inf}, Integer: []bool{true, true, true},
 			Rows: []milp.Row{row(16, inf, -10, -19, 27), row(90, inf, 94, 62, -20), row(0, 2, 1), row(0, 4, 0, 1), row(0, 2, 0, 0, 1)}}, -244},
+		"a huge continuous bound beside an open integer": {milp.Problem{Cost: reals{8, -6},
+			Lower: reals{0, 0}, Upper: reals{1e20, 1e17}, Integer: []bool{true, false},
+			Rows: []milp.Row{row(-inf, 17, -1, -3), row(-inf, 7, 5, -3), row(1, inf, 5, 4), row(0, 2, 1), row(0, 4, 0, 1), row(-inf, -4, 0, -1)}}, -24},
 		"a big M that hides a violation": {milp.Problem{Cost: reals{0, -1},
 			Lower: reals{1, 0}, Upper: reals{1, 9}, Integer: []bool{true, true}, Rows: []milp.Row{row(-inf, 1e10+4.5, 1e10, 1.5)}}, -3},
 	} {
