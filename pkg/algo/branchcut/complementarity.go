@@ -58,20 +58,15 @@ func (s *kktSearch) Decide(w *tree.Worker) error {
 		return nil
 	}
 	s.node.forget()
-	// The products add up to the follower's duality gap.
-	complementary := gap <= numeric.Feasibility/1000
-	if !complementary {
+	// The products add up to the follower's duality gap. Pairs come before integrality: they move the bound far more.
+	if gap > numeric.Feasibility/1000 {
 		if err := s.apply(&s.node, s.stall.allowsCuts(w)); err != nil || w.Decided() {
 			return err
 		}
-	}
-	if candidates := w.Fractional(w.Integers()); len(candidates) > 0 {
+	} else if candidates := w.Fractional(w.Integers()); len(candidates) > 0 {
 		return w.Branch(candidates)
-	}
-	if complementary {
-		if err := accept(run, w, w.Rounded()); err != nil || w.Decided() || worst == none {
-			return err
-		}
+	} else if err := accept(run, w, w.Rounded()); err != nil || w.Decided() || worst == none {
+		return err
 	}
 	s.split(w, s.system.Pairs[worst])
 	return nil

@@ -60,12 +60,18 @@ func newDirectionCuts(n *Node) *directionCuts {
 		return c
 	}
 	c.room = make([]interval, len(c.rows)+len(o.cols))
-	moves := make([]float64, len(o.cols))
+	units := make([]step, len(o.cols)) // one unit of each column, the way that gains
 	for j, d := range o.problem.Cost {
 		if d != 0 {
-			moves[j] = -math.Copysign(1, d)
-			c.steps = append(c.steps, c.newStep(moves))
-			moves[j] = 0
+			units[j] = step{{len(c.rows) + j, -math.Copysign(1, d)}}
+			c.steps = append(c.steps, &units[j])
+		}
+	}
+	for i, r := range o.problem.Rows {
+		for k, j := range r.Index {
+			if units[j] != nil {
+				units[j] = append(units[j], entry{i, units[j][0].coef * r.Value[k]})
+			}
 		}
 	}
 	return c
