@@ -27,6 +27,10 @@ BROWSER_NAMES = (os.environ.get("BILEVEL_CHROMIUM", "chromium"), "google-chrome"
 BROWSER = next(filter(None, map(shutil.which, BROWSER_NAMES)), None)
 
 
+def listening_addresses(pid: int) -> set[str]:
+    return {socket.laddr.ip for socket in psutil.Process(pid).net_connections() if socket.status == psutil.CONN_LISTEN}
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[dict[str, Any]]:
     """Serve a copy of the quickstart with no outputs, so that whatever shows has been computed."""
@@ -52,6 +56,8 @@ def server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[dict[str, Any]]
         command = [sys.executable, str(ROOT / "scripts/lab.py"), "--folder", folder, "--no-browser", "--port=0"]
         with subprocess.Popen(command, env=environment) as process:
             try:
+                # It writes its details and starts to listen in either order.
+                assert eventually(lambda: process.poll() is not None or listening_addresses(process.pid))
                 assert eventually(lambda: process.poll() is not None or any(state.glob("jpserver-*-open.html")))
                 yield json.loads((state / f"jpserver-{process.pid}.json").read_text())
             finally:
@@ -59,8 +65,7 @@ def server(tmp_path_factory: pytest.TempPathFactory) -> Iterator[dict[str, Any]]
 
 
 def test_lab_listens_on_loopback_and_wants_its_token(server: dict[str, Any]) -> None:
-    sockets = psutil.Process(server["pid"]).net_connections()
-    assert {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    assert listening_addresses(server["pid"]) == {"127.0.0.1"}
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with pytest.raises(urllib.error.HTTPError, match="403"):
         direct.open(f"{server['url']}api/contents", timeout=PATIENCE)
@@ -91,7 +96,8 @@ def test_the_quickstart_runs_in_a_browser(server: dict[str, Any]) -> None:
         assert complaints.all_inner_texts() == []
 
         # Moore and Bard's first example: the leader's optimum is 22.
-        expect(outputs.filter(has_text="optimal").first).to_contain_text("22")
+        answer = outputs.locator("tr", has=page.get_by_text("optimal", exact=True)).first
+        assert "22" in answer.locator("td").all_text_contents()
         expect(outputs.locator("mjx-container").first).to_be_attached()
         plot = outputs.locator("img").first
         plot.scroll_into_view_if_needed()
