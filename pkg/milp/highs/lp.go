@@ -26,9 +26,6 @@ var lpAttempts = []lpSettings{
 	{cold: true, presolve: true, tolerance: 1e-10},
 }
 
-// errUncertified is a claim of infeasibility without a certificate. It stands if other settings repeat it.
-var errUncertified = fmt.Errorf("%w: HiGHS calls an LP infeasible without proof", milp.ErrDoubtful)
-
 func infeasible() milp.Solution { return milp.Solution{Status: milp.Infeasible, Bound: math.Inf(1)} }
 func stopped() milp.Solution    { return milp.Solution{Bound: math.Inf(-1)} }
 
@@ -49,7 +46,7 @@ func (m *model) relaxation(ctx context.Context, limits milp.Limits) (s milp.Solu
 	case len(m.p.Cost) == 0:
 		return milp.Solution{Status: milp.Optimal, X: []float64{}, RowDual: make([]float64, len(m.p.Rows))}, nil
 	}
-	attempts, uncertified := lpAttempts, 0
+	attempts := lpAttempts
 	if limits.Recheck {
 		attempts = attempts[1:]
 	}
@@ -57,12 +54,6 @@ func (m *model) relaxation(ctx context.Context, limits milp.Limits) (s milp.Solu
 		if s, err = m.attemptLP(ctx, settings, limits.Iterations); !errors.Is(err, milp.ErrDoubtful) {
 			return s, err
 		}
-		if errors.Is(err, errUncertified) {
-			uncertified++
-		}
-	}
-	if uncertified == len(attempts) {
-		return infeasible(), nil
 	}
 	return stopped(), err
 }
@@ -134,7 +125,7 @@ func (m *model) readLP(ctx context.Context, status int32, limited bool) (milp.So
 		if m.farkasHolds() {
 			return infeasible(), nil
 		}
-		return stopped(), errUncertified
+		return stopped(), fmt.Errorf("%w: HiGHS calls an LP infeasible without proof", milp.ErrDoubtful)
 	case status == statusUnbounded, status == statusUnboundedOrInfeasible:
 		return m.settleUnbounded(ctx)
 	case status == statusIterationLimit && limited:
