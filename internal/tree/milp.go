@@ -14,6 +14,9 @@ import (
 // cutThreshold is the size of a tree from which it pays to start again with cuts. Most searches end long before.
 const cutThreshold = 400
 
+// roundingNodes is how many of the first nodes try to round their solution.
+const roundingNodes = 10
+
 // maxDepth ends the descent that unbounded integer columns can make endless.
 const maxDepth = 20000
 
@@ -158,6 +161,15 @@ func (m *milpClient) Decide(w *Worker) error {
 		}
 	}
 	if candidates := w.Fractional(w.integers); len(candidates) > 0 {
+		if m.nodes <= roundingNodes {
+			if point := w.roundFreely(); point != nil && numeric.Dot(m.problem.Cost, point) < m.cutoff && w.satisfiesRows(point) {
+				m.record(point)
+			}
+			if w.Bound >= m.cutoff {
+				w.Close(Dominated)
+				return nil
+			}
+		}
 		return w.Branch(candidates)
 	}
 	if point := w.Rounded(); point != nil {

@@ -76,6 +76,7 @@ type Worker struct {
 // scratch is memory that calls reuse.
 type scratch struct {
 	rows       []int
+	room       []float64
 	paths      []*path
 	candidates []Candidate
 	saved      box
