@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -99,7 +100,7 @@ func (s *Search) Run(ctx context.Context) (bound float64, err error) {
 	if len(s.workers) == 1 {
 		s.workers[0].work()
 	} else {
-		var group sync.WaitGroup
+		group := parallel.Group{Abort: func() { s.fail(errSiblingFailed) }}
 		for _, w := range s.workers {
 			group.Go(w.work)
 		}

@@ -40,6 +40,9 @@ func (c *crew) close() {
 
 // enlist gives a client its LP and its worker, and starts its techniques with the user's.
 func (c *crew) enlist(client tree.Client, n *Node, t *techniques) error {
+	if err := c.run.Err(); err != nil {
+		return err
+	}
 	lp, err := c.run.Engine.Load(c.search.Problem())
 	if err != nil {
 		return err

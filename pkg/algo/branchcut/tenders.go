@@ -110,3 +110,16 @@ func (n *Node) tendersIntegral() bool {
 	}
 	return true
 }
+
+// tendersSurviveRounding reports whether the tenders keep their values when the LP's linking values are
+// rounded. With a coefficient of 1e8, a column that is integral within tolerance can be worth whole units.
+func (n *Node) tendersSurviveRounding() bool {
+	rounded := make([]float64, len(n.tenderValues))
+	n.evaluateTenders(rounded, n.run.Form.Rounded(n.worker.X))
+	for i, value := range rounded {
+		if math.Abs(value-n.tenderValues[i]) > numeric.Feasibility/2 {
+			return false
+		}
+	}
+	return true
+}

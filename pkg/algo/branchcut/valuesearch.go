@@ -132,7 +132,7 @@ func (s *valueSearch) askAtPoint(cutoff float64, nodeLimit int) (knowledge, erro
 	if err != nil || !known.beats(cutoff) {
 		return known, err
 	}
-	if s.adopt(known.best); !known.optimal() || !n.linkingIntegral() || !n.tendersIntegral() {
+	if s.adopt(known.best); !known.optimal() || !n.linkingIntegral() || !n.tendersIntegral() || !n.tendersSurviveRounding() {
 		return known, nil
 	}
 	n.reply = known.best

@@ -3,6 +3,7 @@ package native
 import (
 	"slices"
 
+	"stackelberg.example/bilevel/internal/lists"
 	"stackelberg.example/bilevel/internal/simd"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -91,15 +92,7 @@ func (a *matrix) deleteRows(rows []int) {
 
 // without removes the elements at start plus each of the ascending positions.
 func without[T any](list []T, start int, positions []int) []T {
-	kept := start + positions[0]
-	for k, position := range positions {
-		end := len(list)
-		if k+1 < len(positions) {
-			end = start + positions[k+1]
-		}
-		kept += copy(list[kept:], list[start+position+1:end])
-	}
-	return list[:kept]
+	return list[:start+len(lists.Without(list[start:], positions))]
 }
 
 func (a *matrix) eachNonzero(visit func(i, j int, value float64)) {
