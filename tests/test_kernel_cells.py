@@ -40,7 +40,9 @@ def test_errors_point_at_the_cell_they_are_in(kernel: Frontend) -> None:
     kernel.printed("var (\n\ta = 1\n\tb = a + 1\n)")
     assert kernel.run('var a = "one"').error.startswith("Cell[1]:3:6: invalid operation")
     assert kernel.run("\nfmt.Println(1)").error.startswith("Cell[3]:2:1: expected declaration")
-    assert kernel.run("func f() {}\nfunc f() {}").error.startswith("Cell[4]:2:6: f redeclared")
+    twice = kernel.run("func f() {}\nfunc f() {}").error
+    assert twice.startswith("Cell[4]:2:6: f redeclared")
+    assert twice.endswith("Cell[4]:1:6: other declaration of f")
     assert kernel.run("%%\nos.Exit(3)").error == "exit status 3"
 
 

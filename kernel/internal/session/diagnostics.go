@@ -16,6 +16,10 @@ const maxSyntaxErrors = 5
 // folder that tools put before the names in line directives.
 var cellPlace = regexp.MustCompile(`^(?:\./)?(Cell\[(\d+)\]:(\d+)(?::(\d+))?:.*)`)
 
+// generatedPlace matches the place in the generated file, which the compiler
+// adds to some places in cells.
+var generatedPlace = regexp.MustCompile(`\[[^\[\]]*main(_test)?\.go:[\d:]+\]`)
+
 func (s *Session) syntaxError(err error) error {
 	list, ok := errors.AsType[scanner.ErrorList](err)
 	if !ok {
@@ -35,7 +39,7 @@ func (s *Session) syntaxError(err error) error {
 // below each message that points at one.
 func (s *Session) quoteSources(messages string) error {
 	var lines []string
-	for line := range strings.SplitSeq(messages, "\n") {
+	for line := range strings.SplitSeq(generatedPlace.ReplaceAllString(messages, ""), "\n") {
 		match := cellPlace.FindStringSubmatch(line)
 		switch {
 		case match != nil:
