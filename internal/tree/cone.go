@@ -14,6 +14,8 @@ const (
 	// cutSafety is the share of its depth that a cut gives back against rounding.
 	cutSafety   = 1e-7
 	minEfficacy = 1e-4
+	// maxReach is the size of a tight row's bound, in its smallest coefficient, up to which cutSafety covers the vertex's rounding.
+	maxReach = 1e7
 )
 
 // Ray is a nonbasic variable that can move. Its distance is Sign * (value - Rest), which is never negative.
@@ -30,6 +32,7 @@ type Cone struct {
 
 	worker  *Worker
 	free    []int // nonbasic variables without a bound, which no cut can use
+	blurred bool  // a tight row places the vertex too inexactly for any cut
 	tableau []float64
 	coefs   []float64
 }
@@ -37,11 +40,12 @@ type Cone struct {
 // Cone describes the node's LP solution. It is valid until the LP changes or Cone is called again.
 func (w *Worker) Cone() *Cone {
 	c := &w.scratch.cone
-	c.worker, c.Rays, c.free = w, c.Rays[:0], c.free[:0]
+	c.worker, c.Rays, c.free, c.blurred = w, c.Rays[:0], c.free[:0], false
 	for v, status := range w.Basis() {
 		if status == milp.Basic {
 			continue
 		}
+		c.blurred = c.blurred || v >= w.n && v < len(w.lpLower) && w.farRow(v, status)
 		var lower, upper float64
 		if v < len(w.lpLower) {
 			if lower, upper = w.lpLower[v], w.lpUpper[v]; lower == upper {
@@ -66,6 +70,19 @@ func (w *Worker) Cone() *Cone {
 	return c
 }
 
+// farRow reports whether a tight row, typically a big-M one, rests beyond maxReach.
+func (w *Worker) farRow(v int, status milp.BasisStatus) bool {
+	rest := math.Abs(w.lpLower[v])
+	if status == milp.AtUpper {
+		rest = math.Abs(w.lpUpper[v])
+	}
+	if rest < maxReach/10 || !numeric.Finite(rest) {
+		return false
+	}
+	smallest, _ := numeric.Extremes(w.row(v - w.n).Value)
+	return rest > maxReach*smallest
+}
+
 // IntegerValued reports whether a column, or a row's sum, is an integer at every feasible point.
 func (w *Worker) IntegerValued(v int) bool {
 	if v < w.n {
@@ -76,10 +93,10 @@ func (w *Worker) IntegerValued(v int) bool {
 }
 
 // Rates fills dst with the change of a linear form along each ray. It fails if
-// the form depends on a free variable or the engine doubts its tableau.
+// the form depends on a free variable, or the vertex or its tableau is in doubt.
 func (c *Cone) Rates(form milp.Row, dst []float64) bool {
 	c.tableau = resized(c.tableau, c.worker.n+c.worker.RowCount())
-	if c.worker.lp.TableauRow(form, c.tableau) != nil {
+	if c.blurred || c.worker.lp.TableauRow(form, c.tableau) != nil {
 		return false
 	}
 	for _, v := range c.free {
