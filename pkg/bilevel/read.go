@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
@@ -71,7 +72,11 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 			return nil, textfile.Blame(path, fmt.Errorf("no aux file says which part is the follower's: put %s.aux beside it, or give one with --aux", filepath.Base(stem)))
 		}
 	}
-	return applyAuxFile(single, auxPath)
+	p, err := applyAuxFile(single, auxPath)
+	if err == nil && extension == ".lp" {
+		p = plainlp.Restore(p)
+	}
+	return p, err
 }
 
 func applyAuxFile(single *model.Problem, auxPath string) (*model.Problem, error) {
@@ -114,11 +119,15 @@ func readFromAux(auxPath, stem string, sense *model.Sense) (*model.Problem, erro
 		return nil, textfile.Blame(auxPath, fmt.Errorf("its model %q is not beside it; give the model's path, and this file with --aux", wanted))
 	}
 	_, extension := splitFileName(path)
-	single, err := readModelFile(path, sense, singleLevelReader(extension == ".lp" || aux.ModelIsLP && extension != ".mps", sense))
+	isLP := extension == ".lp" || aux.ModelIsLP && extension != ".mps"
+	single, err := readModelFile(path, sense, singleLevelReader(isLP, sense))
 	if err != nil {
 		return nil, err
 	}
 	p, err := aux.Apply(single)
+	if err == nil && isLP {
+		p = plainlp.Restore(p)
+	}
 	return p, textfile.Blame(auxPath, err)
 }
 

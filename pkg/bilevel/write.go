@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
+	"stackelberg.example/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/blp"
@@ -58,7 +59,15 @@ func problemFiles(path string, p *model.Problem, options WriteOptions) ([]atomic
 		}
 		return []atomicfile.File{packedByName(path, p, blp.Write)}, nil
 	case ".lp":
-		write = lp.Write
+		if err := p.Validate(); err != nil {
+			return nil, err
+		}
+		// An interdiction file has no place for a further variable.
+		plain, err := plainlp.Restate(p, options.Dialect != auxfile.Interdiction)
+		if err != nil {
+			return nil, err
+		}
+		p, write = plain, lp.Write
 	case ".mps":
 	default:
 		return nil, errors.New("unknown kind of file: expected .blp, .mps or .lp, each with or without .gz")

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -158,6 +160,7 @@ func TestWhatAFormatCannotHoldIsNamed(t *testing.T) {
 	for _, c := range []struct{ file, declaration, want string }{
 		{"p.mps", `binary "a long name"`, `"a long name" holds a space`},
 		{"p.lp", `binary "a+b"`, `cannot hold the variable name "a+b"`},
+		{"p.lp", `subject to; "a~lo": y >= 0; "a~hi": y <= 1`, `cannot hold the row name "a~lo"`},
 		{"p.mps", "continuous z <= 1e25", "as infinite"},
 		{"p.mps", "follower 2 min 0", "one follower"},
 		{"p.xls", "", "unknown kind of file"},
@@ -167,6 +170,27 @@ func TestWhatAFormatCannotHoldIsNamed(t *testing.T) {
 		left, _ := filepath.Glob(filepath.Join(dir, "*"))
 		if !errors.As(err, new(*format.Error)) || !strings.Contains(err.Error(), c.want) || len(left) > 0 {
 			t.Errorf("%s: got %v, and the files %v", c.declaration, err, left)
+		}
+	}
+}
+
+// Other solvers reject a number before a row's terms, or misread one after the objective's.
+func TestLPFilesArePlainAndReadBackTheSame(t *testing.T) {
+	unportable := regexp.MustCompile(`(?m): [-\d]\S* <=|\s[-+]\d\S*\nsubject to`)
+	rng, dir := rand.New(rand.NewPCG(3, 4)), t.TempDir()
+	for k := range 60 {
+		p, stem := randomProblem(rng, 1, false), filepath.Join(dir, fmt.Sprint("p", k))
+		dialect := []auxfile.Dialect{auxfile.Sections, auxfile.Indices, auxfile.Names}[k%3]
+		if err := bilevel.WriteWith(stem+".lp", p, bilevel.WriteOptions{Dialect: dialect}); err != nil {
+			t.Fatal(err)
+		}
+		if text := bilevel.Must(os.ReadFile(stem + ".lp")); unportable.Match(text) {
+			t.Fatalf("%q in\n%s", unportable.Find(text), text)
+		}
+		for _, path := range []string{stem + ".lp", stem + ".aux"} {
+			if again, err := bilevel.Read(path); err != nil || !reflect.DeepEqual(p, again) {
+				t.Fatalf("%s: %v\nwrote %s", path, err, formattest.Show(p))
+			}
 		}
 	}
 }

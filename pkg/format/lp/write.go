@@ -17,6 +17,9 @@ const termsPerLine = 6
 
 // Write writes every variable and row of p, and the leader's objective. The objective lists
 // all variables, which keeps their order. What would not read back the same is an error.
+//
+// A ranged row is written double-sided and a constant bare, which few other programs read.
+// bilevel.Write restates both first.
 func Write(out io.Writer, p *model.Problem) error {
 	if err := columns.CheckWritable(p, "LP", plainName); err != nil {
 		return err
