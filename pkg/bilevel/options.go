@@ -1,6 +1,7 @@
 package bilevel
 
 import (
+	"runtime"
 	"time"
 
 	"stackelberg.example/bilevel/pkg/solve"
@@ -54,8 +55,11 @@ type Options struct {
 	Without []string
 }
 
+// threadsPerCore caps Options.Threads. Each thread builds a copy of the problem, so more would only cost time and memory.
+const threadsPerCore = 8
+
 func (o Options) common() solve.Options {
-	return solve.Options{TimeLimit: o.TimeLimit, NodeLimit: o.NodeLimit, Gap: o.Gap, Threads: o.Threads, Engine: o.Engine,
+	return solve.Options{TimeLimit: o.TimeLimit, NodeLimit: o.NodeLimit, Gap: o.Gap, Threads: min(o.Threads, threadsPerCore*runtime.NumCPU()), Engine: o.Engine,
 		Pessimistic: o.Pessimistic, Start: o.Start, Trace: o.Trace, Observe: o.Observe, Progress: o.Progress}
 }
 
