@@ -26,6 +26,19 @@ func WriteFile(path string, data []byte) error {
 	})
 }
 
+// Probe returns the error that [Write] would meet in creating its file, so that long work need not be done first.
+func Probe(path string) error {
+	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() {
+		return nil // opening a pipe would disturb its reader
+	}
+	d := newDraft(path)
+	f, err := os.OpenFile(d.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return d.blame(err)
+	}
+	return errors.Join(f.Close(), os.Remove(d.temporary))
+}
+
 // Write replaces the file at path with what write produces. If anything fails, the old
 // file stays as it was. An existing file keeps its permissions, and a symbolic link
 // is followed. A device or a pipe is written to directly.

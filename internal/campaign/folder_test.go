@@ -170,6 +170,8 @@ func TestReportFlagsDisagreementsAndCompiles(t *testing.T) {
 	for file, wants := range map[string][]string{
 		"report.md":   {"2 of 3 runs", "DISAGREEMENT", "says that the optimum is 2, but right --gap 0 found a point of value 1"},
 		"profile.csv": {"right --gap 0,1,1\n", ",3,1\n"},
+		"profile.png": {"\x89PNG"},
+		"profile.pdf": {"%PDF"},
 		"profile.tex": {"(3.0000,1.0000)"},
 	} {
 		for _, want := range wants {

@@ -1,14 +1,18 @@
 package campaign
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
 	"stackelberg.example/bilevel/pkg/experiment"
+	"stackelberg.example/bilevel/pkg/plots"
 )
 
 // timeFloor is the time below which a profile counts solvers as equally fast.
@@ -58,8 +62,12 @@ func (f Folder) Report(state State) error {
 		markdown += t.Markdown() + "\n"
 		latex += t.LaTeX() + "\n"
 	}
+	picture, err := f.drawProfile(curves)
+	if err != nil {
+		return err
+	}
 	for name, text := range map[string]string{
-		"report.md":   markdown + provenance(rows).Markdown(),
+		"report.md":   markdown + picture + provenance(rows).Markdown(),
 		"tables.tex":  latex,
 		"summary.csv": families.CSV(),
 		"profile.csv": profilePoints(curves).CSV(),
@@ -70,6 +78,21 @@ func (f Folder) Report(state State) error {
 		}
 	}
 	return nil
+}
+
+// drawProfile writes the pictures of a profile and returns the Markdown that shows one. Without curves it removes them.
+func (f Folder) drawProfile(curves []experiment.Curve) (markdown string, err error) {
+	for _, name := range []string{"profile.png", "profile.pdf"} {
+		if len(curves) > 0 {
+			markdown, err = "![Performance profile](profile.png)\n\n", plots.Profile("time", curves).Save(f.path(name))
+		} else if err = os.Remove(f.path(name)); errors.Is(err, fs.ErrNotExist) {
+			err = nil
+		}
+		if err != nil {
+			return "", err
+		}
+	}
+	return markdown, nil
 }
 
 // provenance shows whether a resumed campaign mixes builds or hardware.

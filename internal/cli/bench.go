@@ -159,7 +159,7 @@ func (b *bench) run(ctx context.Context, c *console, args []string) error {
 	case b.dryRun:
 		return s.list()
 	case b.merge:
-		return s.report()
+		return s.mergeOnly()
 	case b.slurm:
 		return s.runOnSlurm(ctx, campaign.Slurm{Folder: folder, TaskCommand: []string{worker[0], taskCommand().name},
 			Batch: b.batch, Threads: threads, Sbatch: spec.Sbatch})
@@ -187,6 +187,18 @@ func (s benchSession) list() error {
 	s.c.printTable("", lines)
 	s.c.notef("%d of %d runs are missing, with %v for each.\n", len(state.Missing), len(s.runs), s.runs[0].TimeLimit)
 	return nil
+}
+
+// mergeOnly refuses to replace the reports with empty ones, as it would after a command that forgot the campaign's flags.
+func (s benchSession) mergeOnly() error {
+	state, err := s.folder.Peek(s.runs)
+	if err != nil {
+		return badInput(err)
+	}
+	if len(state.Rows) == 0 && len(state.Earlier) > 0 {
+		return inputErrorf("no run saved in %s belongs to this campaign; give --merge the instances, solvers and limits that were run", s.out)
+	}
+	return s.report()
 }
 
 // resume merges what is saved, after dropping the faulty rows the first time if that was asked for.

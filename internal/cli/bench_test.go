@@ -205,3 +205,12 @@ func TestBenchOnSlurm(t *testing.T) {
 		t.Errorf("three tasks ran, and the logs are %q", logs)
 	}
 }
+
+func TestMergeWithOtherFlagsKeepsTheReports(t *testing.T) {
+	inFolder(t, "a")
+	const command = "bench dataset:moore-bard-1990-ex1 --out r"
+	expectRun(t, strings.Fields(command+" --algorithms yue"), exitOK)
+	expectRun(t, strings.Fields(command+" --merge"), exitBadInput, "no run saved in r")
+	expectRows(t, "r/results.csv", 1)
+	expectRun(t, strings.Fields(command+" --merge --algorithms yue"), exitOK, "1 of 1 runs")
+}

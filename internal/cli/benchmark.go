@@ -21,7 +21,7 @@ func benchmarkCommand() command {
 		summary: "check and time the solver against MibS on instances with known answers",
 		details: `
 Runs each instance of DIR/reference.csv in a process of its own, one at a time, and prints a
-Markdown table by family. An answer or a bound that contradicts the reference gives exit status 1.
+Markdown table by family. A crash, or an answer or a bound that contradicts the reference, gives exit status 1.
 
   bilevel benchmark DIR --out base.csv
   bilevel benchmark DIR --against base.csv --engine highs
@@ -125,13 +125,18 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 	if err != nil {
 		return err
 	}
+	if b.out != "" {
+		if err := checkWritable("--out", b.out); err != nil {
+			return err
+		}
+	}
 	cases, err := b.cases(bm)
 	if err != nil {
 		return err
 	}
 	var pairs []benchmark.Pair
 	var rows experiment.Results
-	wrong := 0
+	wrong, faults := 0, 0
 	for _, item := range cases {
 		var pair benchmark.Pair
 		if pair, err = bm.Run(ctx, item); err != nil {
@@ -144,6 +149,9 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 		c.notef("%s %s\n", countOf(len(pairs), len(cases)), describePair(pair))
 		if pair.Ours.Wrong != "" {
 			wrong++
+		}
+		if campaign.Faulty(pair.Ours.Row) {
+			faults++
 		}
 		if b.out != "" {
 			if err = rows.Save(b.out); err != nil {
@@ -159,6 +167,8 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 		return fmt.Errorf("stopped after %d of %d instances: %w", len(pairs), len(cases), err)
 	case wrong > 0:
 		return fmt.Errorf("%d of %d results contradict the reference", wrong, len(cases))
+	case faults > 0:
+		return fmt.Errorf("%d of %d runs failed or had to be ended", faults, len(cases))
 	}
 	return nil
 }

@@ -38,3 +38,12 @@ bad,none,p.mps,p.aux,infeasible,,1,solved
 		cells(args, exitBadInput, want)
 	}
 }
+
+func TestBenchmarkFailsOnARunWithNoResult(t *testing.T) {
+	inFolder(t, "a")
+	putFile(t, "p.mps", "this is no model")
+	putFile(t, "p.aux", "N 0 M 0")
+	putFile(t, "reference.csv", "family,instance,mps,aux,status,objective,mibs_cpu_s,mibs_status\nf,p,p.mps,p.aux,optimal,22,0.3,solved\n")
+	expectRun(t, strings.Fields("benchmark ."), exitInternal, "1 of 1 runs failed")
+	expectRun(t, strings.Fields("benchmark . --out none/rows.csv"), exitBadInput, "no folder none")
+}

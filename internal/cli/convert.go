@@ -17,8 +17,8 @@ an aux file beside it. "-" prints .blp text.`,
 		setup: func(flags *flag.FlagSet) action {
 			from := sourceFlags(flags)
 			dialect := flags.String("dialect", "", "write the aux file in dialect `NAME`: sections (the default), old-sections, indices, names or interdiction")
-			return func(_ context.Context, c *console, args []string) error {
-				p, err := from.load(args[0])
+			return func(ctx context.Context, c *console, args []string) error {
+				p, err := from.load(ctx, args[0])
 				if err != nil {
 					return err
 				}

@@ -46,7 +46,7 @@ func parseFlags(flags *flag.FlagSet, args []string) (rest []string, err error) {
 			i++
 			value = args[i]
 		}
-		if err := flags.Set(name, value); err != nil {
+		if err := flags.Set(name, inDecimal(f, value)); err != nil {
 			return nil, inputErrorf("--%s: %q %s", name, value, complaint(f, err))
 		}
 	}
@@ -56,6 +56,19 @@ func parseFlags(flags *flag.FlagSet, args []string) (rest []string, err error) {
 func isSwitch(f *flag.Flag) bool {
 	value, ok := f.Value.(interface{ IsBoolFlag() bool })
 	return ok && value.IsBoolFlag()
+}
+
+// inDecimal rewrites a whole number such as 1e6 or 010, which the flag package would refuse or read as octal.
+func inDecimal(f *flag.Flag, text string) string {
+	if value, ok := f.Value.(flag.Getter); ok {
+		switch value.Get().(type) {
+		case int, int64, uint, uint64:
+			if v, err := strconv.ParseFloat(text, 64); err == nil && v == math.Trunc(v) && math.Abs(v) < 1<<53 {
+				return strconv.FormatInt(int64(v), 10)
+			}
+		}
+	}
+	return text
 }
 
 // complaint says what is wrong with a value, where the flag package says only "parse error".

@@ -14,8 +14,8 @@ func infoCommand() command {
 		details: sourceHelp,
 		setup: func(flags *flag.FlagSet) action {
 			from, asJSON := sourceFlags(flags), jsonFlag(flags)
-			return func(_ context.Context, c *console, args []string) error {
-				p, err := from.load(args[0])
+			return func(ctx context.Context, c *console, args []string) error {
+				p, err := from.load(ctx, args[0])
 				if err != nil {
 					return err
 				}

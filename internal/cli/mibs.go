@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -44,18 +45,29 @@ func runMibS(ctx context.Context, c *console, args []string) error {
 	if err != nil {
 		return badInput(err)
 	}
-	p, err := call.load()
-	if err != nil {
+	if call.solutionFile != "" {
+		if err := checkWritable("MibS_writeSolnFile", call.solutionFile); err != nil {
+			return err
+		}
+	}
+	defer limitProcessors(1)()
+	ctx, cancel := withTimeLimit(ctx, call.options.TimeLimit)
+	defer cancel()
+	var result *bilevel.Result
+	p, err := call.load(ctx)
+	if errors.Is(err, errUnread) {
+		result = unreadResult(ctx, call.options)
+	} else if err != nil {
 		return err
 	}
 	c.printf("bilevel %s, standing in for MibS\n", versionLine())
 	if len(call.ignored) > 0 {
 		c.printf("Ignored parameters: %s\n", strings.Join(call.ignored, ", "))
 	}
-	defer limitProcessors(1)()
-	result, err := bilevel.Solve(ctx, p, call.options)
-	if err != nil {
-		return err
+	if result == nil {
+		if result, err = bilevel.Solve(ctx, p, call.options); err != nil {
+			return err
+		}
 	}
 	block := mibsSolution(result)
 	c.printf("%s\n%s", mibsOutcome(result), block)

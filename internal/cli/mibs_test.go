@@ -57,7 +57,7 @@ func TestMibSLayout(t *testing.T) {
 }
 
 func TestMibSClaimsOnlyProvedOptima(t *testing.T) {
-	p := bilevel.Must(source{}.load(mooreBard))
+	p := bilevel.Must(source{}.read(mooreBard))
 	for _, status := range []bilevel.Status{bilevel.TimeLimit, bilevel.NodeLimit, bilevel.Interrupted, bilevel.Feasible, bilevel.EpsilonOptimal} {
 		result := &bilevel.Result{Problem: p, Status: status, Point: []float64{2, 2}, Objective: 22}
 		if text := mibsOutcome(result) + mibsSolution(result); strings.Contains(text, "Optimal solution") || !strings.Contains(text, "Best solution found:\nCost = 22\n") {

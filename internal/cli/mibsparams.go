@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -127,8 +128,8 @@ func (m *mibsCall) readParameters(path string) error {
 }
 
 // load reads the instance, and refuses the two cases in which a parameter would make MibS read another problem from it.
-func (m *mibsCall) load() (*model.Problem, error) {
-	p, err := m.from.load(m.instance)
+func (m *mibsCall) load(ctx context.Context) (*model.Problem, error) {
+	p, err := m.from.load(ctx, m.instance)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -12,15 +13,21 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// readPoint reads a solution file. It says on standard error which of the variables that matter were taken as 0.
+// readPoint reads a solution file.
 func readPoint(c *console, path string, p *model.Problem, matters func(model.Variable) bool) (map[string]float64, *solution.File, error) {
 	file, err := textfile.ReadFile(path, solution.Read)
 	if err != nil {
 		return nil, nil, err
 	}
+	values, err := valuesOf(c, path, file, p, matters)
+	return values, file, err
+}
+
+// valuesOf says on standard error which of the variables that matter were taken as 0.
+func valuesOf(c *console, path string, file *solution.File, p *model.Problem, matters func(model.Variable) bool) (map[string]float64, error) {
 	point, err := file.Point(p)
 	if err != nil {
-		return nil, nil, textfile.Blame(path, err)
+		return nil, textfile.Blame(path, err)
 	}
 	var omitted []string
 	for _, v := range p.Vars {
@@ -31,7 +38,27 @@ func readPoint(c *console, path string, p *model.Problem, matters func(model.Var
 	if omitted != nil {
 		c.notef("bilevel: %s leaves out %s, taken as 0\n", path, printable(abridged(omitted, ", ")))
 	}
-	return byName(p, point), file, nil
+	return byName(p, point), nil
+}
+
+// readStart reads a starting point. A file with none of the followers' variables is a decision, which their reply completes.
+func readStart(c *console, path string, p *model.Problem) (map[string]float64, error) {
+	file, err := textfile.ReadFile(path, solution.Read)
+	if err != nil {
+		return nil, err
+	}
+	replies := slices.ContainsFunc(p.Vars, func(v model.Variable) bool {
+		_, given := file.Values[v.Name]
+		return given && v.Level != model.Leader
+	})
+	matters := func(v model.Variable) bool { return replies || v.Level == model.Leader }
+	values, err := valuesOf(c, path, file, p, matters)
+	for _, v := range p.Vars {
+		if !matters(v) {
+			delete(values, v.Name)
+		}
+	}
+	return values, err
 }
 
 func everyVariable(model.Variable) bool { return true }

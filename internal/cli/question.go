@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 
@@ -27,16 +26,13 @@ func questionFlags(flags *flag.FlagSet) *question {
 // about makes the action that reads the problem named first and answers within the time limit.
 func (q *question) about(answer func(ctx context.Context, c *console, p *model.Problem, rest []string) error) action {
 	return func(ctx context.Context, c *console, args []string) error {
-		p, err := q.from.load(args[0])
+		ctx, cancel := withTimeLimit(ctx, q.options.TimeLimit)
+		defer cancel()
+		p, err := q.from.load(ctx, args[0])
 		if err != nil {
 			return err
 		}
-		if q.options.TimeLimit > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeoutCause(ctx, q.options.TimeLimit, errors.New("the time limit was reached"))
-			defer cancel()
-		}
-		if err = answer(ctx, c, p, args[1:]); err != nil && ctx.Err() != nil {
+		if err = answer(ctx, c, p, args[1:]); err != nil && ctx.Err() != nil && exitStatus(err) != exitBadInput {
 			return fmt.Errorf("stopped without an answer: %w", context.Cause(ctx))
 		}
 		return err

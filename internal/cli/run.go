@@ -108,6 +108,9 @@ func findCommand(name string) (command, error) {
 		}
 		names = append(names, cmd.name)
 	}
+	if strings.HasPrefix(name, "-") {
+		return command{}, inputErrorf("the command comes first, and flags such as %s after it; see \"bilevel help\"", name)
+	}
 	if _, err := os.Stat(name); err == nil && strings.Contains(name, ".") {
 		return command{}, inputErrorf("%q is not a command; to solve that file, put \"solve\" before it", name)
 	}

@@ -5,15 +5,10 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
-	"strings"
+	"math"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/format"
-	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/solution"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -48,23 +43,9 @@ func (s *solveFlags) run(ctx context.Context, c *console, args []string) error {
 	if err := checkResultPath(s.output); err != nil {
 		return err
 	}
-	p, err := s.from.load(args[0])
-	if err != nil {
-		return err
-	}
-	if s.start != "" {
-		if s.options.Start, _, err = readPoint(c, s.start, p, everyVariable); err != nil {
-			return err
-		}
-	}
-	progress := progressLine{console: c}
-	if s.trace {
-		s.options.Observe = func(e bilevel.Event) { c.notef("%s\n", traceLine(p, e)) }
-	} else if !s.quiet && c.terminalWidth() > 0 {
-		s.options.Progress = progress.draw
-	}
-	result, err := bilevel.Solve(ctx, p, s.options)
-	progress.erase()
+	ctx, cancel := withTimeLimit(ctx, s.options.TimeLimit)
+	defer cancel()
+	result, err := s.solve(ctx, c, args[0])
 	if err != nil {
 		return err
 	}
@@ -74,6 +55,38 @@ func (s *solveFlags) run(ctx context.Context, c *console, args []string) error {
 	}
 	printResult(c, result)
 	return saveErr
+}
+
+func (s *solveFlags) solve(ctx context.Context, c *console, path string) (*bilevel.Result, error) {
+	p, err := s.from.load(ctx, path)
+	if errors.Is(err, errUnread) {
+		return unreadResult(ctx, s.options), nil
+	} else if err != nil {
+		return nil, err
+	}
+	if s.start != "" {
+		if s.options.Start, err = readStart(c, s.start, p); err != nil {
+			return nil, err
+		}
+	}
+	progress := progressLine{console: c}
+	defer progress.erase()
+	if s.trace {
+		s.options.Observe = func(e bilevel.Event) { c.notef("%s\n", traceLine(p, e)) }
+	} else if !s.quiet && c.terminalWidth() > 0 {
+		s.options.Progress = progress.draw
+	}
+	return bilevel.Solve(ctx, p, s.options)
+}
+
+// unreadResult is the result of a solve that was stopped before it had its problem.
+func unreadResult(ctx context.Context, opts bilevel.Options) *bilevel.Result {
+	status, nan := bilevel.Interrupted, math.NaN()
+	if errors.Is(context.Cause(ctx), errTimeLimit) {
+		status = bilevel.TimeLimit
+	}
+	return &bilevel.Result{Problem: &model.Problem{}, Status: status, Objective: nan, Bound: nan, Gap: nan, FollowerObjective: nan,
+		Algorithm: opts.Algorithm, Engine: opts.Engine, Note: errUnread.Error()}
 }
 
 func (s *solveFlags) save(c *console, result *bilevel.Result) error {
@@ -86,34 +99,6 @@ func (s *solveFlags) save(c *console, result *bilevel.Result) error {
 		return nil
 	}
 	return err
-}
-
-// checkResultPath refuses, before the solve, a path that would lose the result or overwrite a problem.
-func checkResultPath(path string) error {
-	if path == "" {
-		return nil
-	}
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
-	isProblem := slices.Contains([]string{".blp", ".mps", ".lp", ".aux"}, extension)
-	if extension == ".txt" {
-		_, err := textfile.ReadFile(path, auxfile.Read)
-		isProblem = err == nil
-	}
-	if isProblem {
-		return inputErrorf("--output: %s is the name of a problem's file; use one that ends in .json or .sol", path)
-	}
-	return checkFolderOf("--output", path)
-}
-
-// checkFolderOf refuses a path at which no file can be made.
-func checkFolderOf(flagName, path string) error {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return inputErrorf("%s: %s is a folder", flagName, path)
-	}
-	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
-		return inputErrorf("%s: there is no folder %s", flagName, filepath.Dir(path))
-	}
-	return nil
 }
 
 func printResult(c *console, r *bilevel.Result) {

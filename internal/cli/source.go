@@ -1,11 +1,16 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"flag"
+	"os"
 	"strings"
+	"time"
 
 	"stackelberg.example/bilevel/datasets"
+	"stackelberg.example/bilevel/internal/parallel"
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/model"
@@ -15,8 +20,24 @@ const (
 	datasetPrefix = "dataset:"
 
 	sourceHelp = `FILE is a .blp file; or .mps, .mps.gz or .lp with its aux file beside it; or an
-aux file that names its model; or dataset:NAME for one of "bilevel datasets".`
+aux file that names its model; or dataset:NAME for one of "bilevel datasets"; or
+"-" for .blp text on standard input.`
+
+	// readingGrace is how long reading may go on past a stop, so that a
+	// small file's faults are reported whatever the time limit.
+	readingGrace = 500 * time.Millisecond
 )
+
+// errTimeLimit is the cause with which --time-limit ends a context.
+var errTimeLimit = errors.New("the time limit was reached")
+
+// withTimeLimit starts the clock of --time-limit. Zero means no limit.
+func withTimeLimit(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if limit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeoutCause(ctx, limit, errTimeLimit)
+}
 
 // source says how to read a problem.
 type source struct{ bilevel.ReadOptions }
@@ -33,22 +54,55 @@ func sourceFlags(flags *flag.FlagSet) *source {
 	return s
 }
 
-// load reads a file, or a dataset.
-func (s source) load(path string) (*model.Problem, error) {
+// errUnread says that a command was stopped before it had its problem.
+var errUnread = errors.New("stopped while reading the problem")
+
+// load reads a problem, or returns errUnread soon after the context ends.
+// The reader is then left behind, as the process is about to exit.
+func (s source) load(ctx context.Context, path string) (*model.Problem, error) {
+	var (
+		p      *model.Problem
+		err    error
+		reader parallel.Group
+	)
+	done := make(chan struct{})
+	reader.Go(func() {
+		defer close(done)
+		p, err = s.read(path)
+	})
+	select {
+	case <-done:
+	case <-ctx.Done():
+		select {
+		case <-done:
+		case <-time.After(readingGrace):
+			return nil, errUnread
+		}
+	}
+	reader.Wait()
+	return p, err
+}
+
+func (s source) read(path string) (*model.Problem, error) {
 	name, isDataset := strings.CutPrefix(path, datasetPrefix)
-	if !isDataset {
+	switch {
+	case path == "":
+		return nil, inputErrorf("the name of the problem's file is empty")
+	case !isDataset && path != "-":
 		return bilevel.ReadWith(path, s.ReadOptions)
-	}
-	if s.ReadOptions != (bilevel.ReadOptions{}) {
+	case s.ReadOptions != (bilevel.ReadOptions{}):
 		return nil, inputErrorf("--aux and --sense apply to files, not to %s", path)
+	case isDataset:
+		return datasets.Load(name)
 	}
-	return datasets.Load(name)
+	p, err := blp.Read(os.Stdin)
+	return p, textfile.Blame("standard input", err)
 }
 
 // writeProblem writes in the format that the path's extension names, and .blp text to standard output for "-".
 func writeProblem(c *console, path string, p *model.Problem, options bilevel.WriteOptions) error {
 	if path != "-" {
-		if err := checkFolderOf("the output", path); err != nil {
+		if err := checkWritable("the output", path); err != nil {
 			return err
 		}
 		return bilevel.WriteWith(path, p, options)

@@ -60,11 +60,11 @@ func (s *sweepFlags) run(ctx context.Context, c *console, args []string) error {
 		if !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(s.plot))) {
 			return inputErrorf("--plot: %s must end in .png, .svg or .pdf", s.plot)
 		}
-		if err := checkFolderOf("--plot", s.plot); err != nil {
+		if err := checkWritable("--plot", s.plot); err != nil {
 			return err
 		}
 	}
-	p, err := s.from.load(args[0])
+	p, err := s.from.load(ctx, args[0])
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+)
+
+// asProcess is the command as a process, which is killed if it hangs.
+func asProcess(t *testing.T, args ...string) *exec.Cmd {
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	t.Cleanup(cancel)
+	cmd := exec.CommandContext(ctx, os.Args[0], args...)
+	cmd.Env = append(os.Environ(), asCommand+"=1")
+	return cmd
+}
+
+func TestProblemOnStandardInput(t *testing.T) {
+	for text, want := range map[string]string{tiedReplies: "-4 (min)", "leader\nnonsense": "standard input:2"} {
+		cmd := asProcess(t, "solve", "-")
+		cmd.Stdin = strings.NewReader(text)
+		if said, err := cmd.CombinedOutput(); !strings.Contains(string(said), want) {
+			t.Errorf("%v: %q is missing from:\n%s", err, want, said)
+		}
+	}
+}
+
+func TestTimeLimitCoversReading(t *testing.T) {
+	endless := func(args ...string) []byte {
+		cmd := asProcess(t, args...)
+		if _, err := cmd.StdinPipe(); err != nil {
+			t.Fatal(err)
+		}
+		out, err := cmd.Output()
+		if err != nil {
+			t.Fatalf("%q: %v", args, err)
+		}
+		return out
+	}
+	var result map[string]any
+	if err := json.Unmarshal(endless("solve", "-", "--time-limit", "1ms", "--json"), &result); err != nil ||
+		result["status"] != "time-limit" || result["bound"] != nil || result["values"] != nil || result["verified"] != false {
+		t.Errorf("%v, %v", result, err)
+	}
+	if out := endless("-Alps_instance", "-", "-Alps_timeLimit", "0"); !strings.Contains(string(out), "Reached time limit") {
+		t.Errorf("%s", out)
+	}
+	invoke(t, "solve", tempFile(t, "p.blp", "nonsense"), "--time-limit", "1ns").refuses("p.blp:1")
+}
+
+func TestStartMayBeADecisionAlone(t *testing.T) {
+	const problem = "dataset:moore-bard-1990-ex1"
+	run := invoke(t, "solve", problem, "--start", tempFile(t, "x.sol", "x 6\n"), "--trace").prints("optimal")
+	if !strings.Contains(run.err, "16") || strings.Contains(run.err, "taken as 0") { // the reply to 6 is 1
+		t.Error(run.err)
+	}
+}
+
+func TestWholeNumbersAreDecimal(t *testing.T) {
+	if padded, plain := invoke(t, "generate", "knapsack", "3", "--seed", "010"), invoke(t, "generate", "knapsack", "3", "--seed", "10"); padded.prints().out != plain.out {
+		t.Errorf("the seed 010 gives\n%s\nand 10 gives\n%s", padded.out, plain.out)
+	}
+	invoke(t, "solve", "dataset:moore-bard-1990-ex1", "--node-limit", "1e6", "--threads", "1e5").prints("status optimal")
+}
+
+func TestOutputsAreCheckedBeforeTheSolve(t *testing.T) {
+	const problem = "dataset:moore-bard-1990-ex1"
+	invoke(t, "solve", problem, "--output", "-").refuses("--json")
+	invoke(t, "-Alps_instance", problem, "-MibS_writeSolnFile", "none/x").refuses("no folder none")
+	if _, err := os.Stat("/proc/self"); err == nil { // a folder that root cannot write to either
+		invoke(t, "solve", problem, "--output", "/proc/r.json").refuses("/proc/r.json")
+	}
+}
