@@ -125,7 +125,7 @@ func (s Slurm) script(dir string, tasks, batch int, run Run) string {
 #SBATCH --time=%d
 exec %s %s/"$SLURM_ARRAY_TASK_ID".json
 `, tasks-1, max(1, s.Threads), (run.MemoryLimit+supervisorMemory)>>20,
-		int(Allowance(run.TimeLimit).Minutes()*float64(batch))+2, strings.Join(command, " "), shellQuote(dir))
+		int(allowance(run.TimeLimit).Minutes()*float64(batch))+2, strings.Join(command, " "), shellQuote(dir))
 }
 
 func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }

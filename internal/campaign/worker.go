@@ -36,12 +36,12 @@ func Announce(w io.Writer, row experiment.Row) error {
 	return err
 }
 
-// Allowance is the wall time after which a process that has not stopped at its time limit is killed. It covers reading the instance.
-func Allowance(limit time.Duration) time.Duration { return limit + limit/10 + 10*time.Second }
+// allowance is the wall time after which a process that has not stopped at its time limit is killed. It covers reading the instance.
+func allowance(limit time.Duration) time.Duration { return limit + limit/10 + 10*time.Second }
 
 // Execute does one run. Whatever becomes of the process is a row; an error means that the run is still to do.
 func (w Worker) Execute(ctx context.Context, run Run) (experiment.Row, error) {
-	command := process.Command{Path: w[0], Dir: run.Dir, WallLimit: Allowance(run.TimeLimit), MemoryLimit: run.MemoryLimit,
+	command := process.Command{Path: w[0], Dir: run.Dir, WallLimit: allowance(run.TimeLimit), MemoryLimit: run.MemoryLimit,
 		Args: slices.Concat(w[1:], []string{run.Instance.Source, "--time-limit", run.TimeLimit.String()}, run.Solver.Flags)}
 	if run.MemoryLimit > 0 && run.MemoryLimit < tightMemory {
 		command.Env = []string{fmt.Sprintf("GOMEMLIMIT=%d", run.MemoryLimit/10*9)}
@@ -81,7 +81,7 @@ func rowOf(out process.Outcome, run Run) experiment.Row {
 	case process.OverMemory:
 		row.Status, row.Note = experiment.MemoryLimit, fmt.Sprintf("it used more than %d MB", run.MemoryLimit>>20)
 	case process.OverTime:
-		row.Status, row.Note = experiment.Killed, fmt.Sprintf("it was still running after %v", Allowance(run.TimeLimit))
+		row.Status, row.Note = experiment.Killed, fmt.Sprintf("it was still running after %v", allowance(run.TimeLimit))
 	default:
 		row.Status, row.Note = experiment.Failed, Complaint(out)
 	}

@@ -1,4 +1,3 @@
-// Package checkout finds this module's source tree from a running program.
 package checkout
 
 import (

@@ -31,7 +31,7 @@ func valuesOf(c *console, path string, file *solution.File, p *model.Problem, ma
 	}
 	var omitted []string
 	for _, v := range p.Vars {
-		if _, given := file.Values[v.Name]; !given && matters(v) {
+		if !file.Gives(v.Name) && matters(v) {
 			omitted = append(omitted, v.Name)
 		}
 	}
@@ -47,10 +47,7 @@ func readStart(c *console, path string, p *model.Problem) (map[string]float64, e
 	if err != nil {
 		return nil, err
 	}
-	replies := slices.ContainsFunc(p.Vars, func(v model.Variable) bool {
-		_, given := file.Values[v.Name]
-		return given && v.Level != model.Leader
-	})
+	replies := slices.ContainsFunc(p.Vars, func(v model.Variable) bool { return v.Level != model.Leader && file.Gives(v.Name) })
 	matters := func(v model.Variable) bool { return replies || v.Level == model.Leader }
 	values, err := valuesOf(c, path, file, p, matters)
 	for _, v := range p.Vars {

@@ -1,4 +1,3 @@
-// Package frontier holds the open nodes of a best-first search.
 package frontier
 
 import "container/heap"

@@ -1,4 +1,3 @@
-// Package scaffold writes a new research project that uses this module from a folder.
 package scaffold
 
 import (

@@ -74,7 +74,7 @@ func (f *File) add(name string, text []byte, line int) error {
 }
 
 // Point puts the values in the order of a problem's variables. An unknown name is an error.
-// Many solvers list only nonzeros, so a variable left out is 0 (see [File.Omitted]), except
+// Many solvers list only nonzeros, so a variable left out is 0 (see [File.Gives]), except
 // in this package's JSON, where it shows that the file belongs to another problem.
 func (f *File) Point(p *model.Problem) ([]float64, error) {
 	if f.Values == nil {
@@ -93,19 +93,16 @@ func (f *File) Point(p *model.Problem) ([]float64, error) {
 			return nil, textfile.Errorf(e.line, "the problem has no variable %q%s", e.name, textfile.Suggest(e.name, maps.Keys(known)))
 		}
 	}
-	if omitted := f.Omitted(p); f.complete && len(omitted) > 0 {
-		return nil, textfile.Errorf(0, "there is no value for %q; is this the result of another problem?", omitted[0])
+	for _, v := range p.Vars {
+		if f.complete && !f.Gives(v.Name) {
+			return nil, textfile.Errorf(0, "there is no value for %q; is this the result of another problem?", v.Name)
+		}
 	}
 	return point, nil
 }
 
-// Omitted names the problem's variables to which the file gives no value.
-func (f *File) Omitted(p *model.Problem) []string {
-	var names []string
-	for _, v := range p.Vars {
-		if _, ok := f.Values[textfile.Composed(v.Name)]; !ok {
-			names = append(names, v.Name)
-		}
-	}
-	return names
+// Gives reports whether the file has a value for a variable.
+func (f *File) Gives(name string) bool {
+	_, given := f.Values[textfile.Composed(name)]
+	return given
 }

@@ -121,7 +121,7 @@ func TestPointsFromElsewhere(t *testing.T) {
 			t.Errorf("%s: %v", text, err)
 			continue
 		}
-		if point, err := f.Point(problem); err != nil || !slices.Equal(point, []float64{2, -1.5, 0}) || slices.Equal(f.Omitted(problem), []string{"z"}) == strings.Contains(text, `"z"`) {
+		if point, err := f.Point(problem); err != nil || !slices.Equal(point, []float64{2, -1.5, 0}) || f.Gives("z") != strings.Contains(text, `"z"`) {
 			t.Errorf("%s: got %v, %v", text, point, err)
 		}
 		if claimed := f.Claims.Objective; strings.Contains(text, "9") && text[0] != '#' != (claimed == 9) {

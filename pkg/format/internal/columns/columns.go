@@ -1,5 +1,3 @@
-// Package columns collects a file's variables and their bounds, under the rules that
-// all model formats share.
 package columns
 
 import (
@@ -124,12 +122,12 @@ func Combine(terms []model.Term, line int) ([]model.Term, error) {
 	return terms, nil
 }
 
-// Huge is the size from which MPS and LP files mean infinity.
-const Huge = 1e20
+// huge is the size from which MPS and LP files mean infinity.
+const huge = 1e20
 
 // Widen turns a huge bound into an infinite one.
 func Widen(bound float64) float64 {
-	if math.Abs(bound) >= Huge {
+	if math.Abs(bound) >= huge {
 		return math.Copysign(model.Inf, bound)
 	}
 	return bound

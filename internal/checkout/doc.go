@@ -1,0 +1,2 @@
+// Package checkout finds this module's source tree from a running program.
+package checkout

@@ -1,0 +1,2 @@
+// Package formattest has the assertions that the tests of all formats share.
+package formattest
