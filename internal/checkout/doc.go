@@ -1,2 +1,2 @@
-// Package checkout finds this module's source tree from a running program.
+// Package checkout finds this module's source tree and version from a running program.
 package checkout

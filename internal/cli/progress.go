@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"math"
 	"time"
 
 	"stackelberg.example/bilevel/pkg/solve"
@@ -34,19 +33,4 @@ func (p *progressLine) erase() {
 	if p.drawn {
 		p.console.notef("\r\x1b[K")
 	}
-}
-
-// brief shows a figure to seven digits.
-func brief(v float64) string {
-	if math.IsNaN(v) || v == math.Trunc(v) {
-		return number(v)
-	}
-	return fmt.Sprintf("%.7g", v)
-}
-
-func percent(share float64) string {
-	if math.IsNaN(share) {
-		return "-"
-	}
-	return fmt.Sprintf("%.3g%%", 100*share)
 }

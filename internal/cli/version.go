@@ -5,7 +5,8 @@ import (
 	"flag"
 	"fmt"
 	"runtime"
-	"runtime/debug"
+
+	"stackelberg.example/bilevel/internal/checkout"
 )
 
 func versionCommand() command {
@@ -17,11 +18,6 @@ func versionCommand() command {
 	}}
 }
 
-// versionLine gives the module's version, which the go command derives from the checkout's tag or commit.
 func versionLine() string {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		version = info.Main.Version
-	}
-	return fmt.Sprintf("%s, %s, %s/%s", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s, %s, %s/%s", checkout.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

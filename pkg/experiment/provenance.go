@@ -8,15 +8,13 @@ import (
 	"math"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync"
 
+	"stackelberg.example/bilevel/internal/checkout"
 	"stackelberg.example/bilevel/pkg/milp/highs"
 	"stackelberg.example/bilevel/pkg/model"
 )
-
-const modulePath = "stackelberg.example/bilevel"
 
 // Hash identifies a problem by its numbers, in their order, and ignores all names.
 // It is the same on every platform and in every release.
@@ -57,17 +55,7 @@ func Hash(p *model.Problem) string {
 	return hex.EncodeToString(sum.Sum(nil)[:8])
 }
 
-var versions = sync.OnceValue(func() string {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
-			if m.Path == modulePath && m.Version != "" {
-				version = m.Version
-			}
-		}
-	}
-	return "bilevel " + version + "; " + runtime.Version()
-})
+var versions = sync.OnceValue(func() string { return "bilevel " + checkout.Version() + "; " + runtime.Version() })
 
 // engineVersion names HiGHS only where it was the engine, since asking would otherwise load it.
 func engineVersion(engine string) string {
