@@ -16,7 +16,8 @@ func checkCommand() command {
 	return command{name: "check", arguments: "FILE SOLUTION", least: 2, most: 2, summary: "judge a point from any solver",
 		details: sourceHelp + `
 
-SOLUTION is this command's JSON, BOBILib's JSON, or lines of a name and a value.
+SOLUTION is this command's JSON, BOBILib's JSON, or lines of a name and a value,
+in a file or, for "-", on standard input.
 The verdict says what the point breaks, the follower's better reply if there is
 one, and the leader's true value. The exit status is 0 for either verdict.`,
 		setup: func(flags *flag.FlagSet) action {

@@ -41,6 +41,10 @@ func runMibS(ctx context.Context, c *console, args []string) error {
 		c.printf("%s", mibsUsage)
 		return nil
 	}
+	if len(args) == 1 && strings.TrimLeft(args[0], "-") == "version" {
+		c.printf("bilevel %s, standing in for MibS\n", versionLine())
+		return nil
+	}
 	call, err := parseMibSCall(args)
 	if err != nil {
 		return badInput(err)

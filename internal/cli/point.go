@@ -15,7 +15,7 @@ import (
 
 // readPoint reads a solution file.
 func readPoint(c *console, path string, p *model.Problem, matters func(model.Variable) bool) (map[string]float64, *solution.File, error) {
-	file, err := textfile.ReadFile(path, solution.Read)
+	file, err := readInput(path, solution.Read)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -43,7 +43,7 @@ func valuesOf(c *console, path string, file *solution.File, p *model.Problem, ma
 
 // readStart reads a starting point. A file with none of the followers' variables is a decision, which their reply completes.
 func readStart(c *console, path string, p *model.Problem) (map[string]float64, error) {
-	file, err := textfile.ReadFile(path, solution.Read)
+	file, err := readInput(path, solution.Read)
 	if err != nil {
 		return nil, err
 	}

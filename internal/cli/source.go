@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"io"
 	"os"
 	"strings"
 	"time"
@@ -95,8 +96,16 @@ func (s source) read(path string) (*model.Problem, error) {
 	case isDataset:
 		return datasets.Load(name)
 	}
-	p, err := blp.Read(os.Stdin)
-	return p, textfile.Blame("standard input", err)
+	return readInput(path, blp.Read)
+}
+
+// readInput reads a file, or standard input for "-".
+func readInput[T any](path string, read func(io.Reader) (T, error)) (T, error) {
+	if path != "-" {
+		return textfile.ReadFile(path, read)
+	}
+	content, err := read(os.Stdin)
+	return content, textfile.Blame("standard input", err)
 }
 
 // writeProblem writes in the format that the path's extension names, and .blp text to standard output for "-".

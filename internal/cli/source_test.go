@@ -29,6 +29,15 @@ func TestProblemOnStandardInput(t *testing.T) {
 	}
 }
 
+func TestSolutionOnStandardInput(t *testing.T) {
+	const problem = "dataset:moore-bard-1990-ex1"
+	cmd := asProcess(t, "check", problem, "-")
+	cmd.Stdin = strings.NewReader(invoke(t, "solve", problem, "--json").out)
+	if said, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(said), "The leader gets 22") {
+		t.Errorf("%v: %s", err, said)
+	}
+}
+
 func TestTimeLimitCoversReading(t *testing.T) {
 	endless := func(args ...string) []byte {
 		cmd := asProcess(t, args...)

@@ -15,6 +15,7 @@ var headings = []string{"solution status:", "optimal solution:", "best solution 
 
 func (f *File) readLines(text []byte) error {
 	number, afterHeading := 0, false
+	fromMibS, stages := false, false // it has MibS's "Cost" line, and the headings of release 1.2
 	for line := range bytes.Lines(text) {
 		number++
 		if line = bytes.TrimSpace(bytes.TrimRight(line, ",; \t\n")); len(line) == 0 || // a spreadsheet pads with separators
@@ -24,7 +25,11 @@ func (f *File) readLines(text []byte) error {
 		lower := strings.ToLower(string(line))
 		if slices.ContainsFunc(headings, func(h string) bool { return strings.HasPrefix(lower, h) }) {
 			afterHeading = strings.Contains(lower, "solution")
+			stages = stages || !afterHeading
 			continue
+		}
+		if fromMibS && strings.HasPrefix(lower, "number of ") { // only statistics follow
+			break
 		}
 		name, value, ok := splitLine(line)
 		isFirst := f.Values == nil
@@ -32,9 +37,12 @@ func (f *File) readLines(text []byte) error {
 		case !ok:
 			return textfile.Errorf(number, "expected a name and a value, found %q", line)
 		case isFirst && line[0] != '"' && (key == "objective value" || key == "=obj=" || key == "cost" && afterHeading):
+			fromMibS = key == "cost"
 			if claimed, err := textfile.Number(value); err == nil {
 				f.Claims.Objective = claimed
 			}
+		case fromMibS && !stages && (strings.HasPrefix(name, "x[") || strings.HasPrefix(name, "y[")):
+			return textfile.Errorf(number, "%s is a position in the layout of MibS 1.1, whose order depends on the writer; give the variables' names", name)
 		case isFirst && bytes.EqualFold(value, []byte("value")): // a table's header
 		default:
 			if err := f.add(name, value, number); err != nil {

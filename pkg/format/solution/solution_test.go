@@ -114,7 +114,7 @@ func TestPointsFromElsewhere(t *testing.T) {
 		`{"format_version": 1.0, "nodes": 3.0, "values": {"x[1,2]": 2, "größe": -1.5, "z": 0}}`,
 		"=obj= 9\nx[1,2], 2\ngröße\t-1.5\n",
 		"solution status: optimal solution found\nobjective value:   9\nx[1,2]   2 \t(obj:3)\ngröße  -1.5 \t(obj:-2)\n",
-		"Optimal solution:\nCost = 9\nFirst stage (upper level) variable values:\nx[1,2] = 2\nSecond stage (lower level) variable values:\ngröße = -1.5\n",
+		"Optimal solution:\nCost = 9\nFirst stage (upper level) variable values:\nx[1,2] = 2\nSecond stage (lower level) variable values:\ngröße = -1.5\nNumber of problems (VF) solved = 4\n",
 	} {
 		f, err := solution.Read(strings.NewReader(text))
 		if err != nil {
@@ -141,6 +141,7 @@ func TestFaults(t *testing.T) {
 		{Old: "z 2", New: "z inf", Line: 2, Cause: "infinite"},
 		{Old: "z 2", New: "z", Line: 2, Cause: "a name and a value"},
 		{Old: "z 2", New: "größe 2", Line: 2, Cause: "twice"},
+		{Old: "größe 1", New: "Optimal solution:\nCost = 1\nx[1,2] = 1", Line: 3, Cause: "layout of MibS 1.1"},
 		{Old: "z 2", New: "Z 2", Line: 2, Cause: `did you mean "z"`},
 	})
 	const object = "{\n\"format_version\": 1,\n\"nodes\": 3,\n\"values\": {\n\"x[1,2]\": 1,\n\"größe\": 1,\n\"z\": 2\n}\n}\n"
