@@ -115,7 +115,9 @@ def report(path: Path, options: argparse.Namespace) -> bool:
     start = time.monotonic()
     faults = find_faults(path, options)
     duration = "" if options.check else f" ({time.monotonic() - start:.0f} s)"
-    print(f"{'FAIL' if faults else 'ok  '} {path.name}{duration}", *faults, sep="\n", flush=True)
+    lines = [f"{'FAIL' if faults else 'ok  '} {path.name}{duration}", *faults]
+    # One write, so that the reports of two workers do not mix.
+    print("\n".join(lines) + "\n", end="", flush=True)
     return not faults
 
 
