@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"io"
 	"os"
@@ -35,6 +36,8 @@ func workerCommand() command {
 						return err
 					}
 					result, err = bilevel.Solve(ctx, p, opts)
+				} else if errors.Is(err, errUnread) { // an interrupted run is still to do, where a failed one is not
+					result, err = unreadResult(ctx, opts), nil
 				}
 				row.Record(result, err)
 				return campaign.Announce(c.out, row)

@@ -1,4 +1,3 @@
-// Package lists holds what package slices lacks.
 package lists
 
 // Without removes, in place, the elements at the ascending positions.

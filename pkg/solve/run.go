@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -23,7 +24,7 @@ type Run struct {
 	ctx     context.Context
 	stop    context.CancelCauseFunc
 	started time.Time
-	ticker  sync.WaitGroup
+	ticker  parallel.Group
 	quiet   func() // ends the progress reports
 	nodes   atomic.Int64
 	cutoff  atomic.Uint64 // the bits of a float64
@@ -50,6 +51,7 @@ func newRun(ctx context.Context, form *Form, engine milp.Engine, opts Options, s
 		r.ticker.Wait()
 	}
 	if opts.Progress != nil {
+		r.ticker.Abort = func() { r.stop(nil) }
 		r.ticker.Go(func() { r.reportProgress(reporting) })
 	}
 	return r
@@ -68,11 +70,15 @@ func (r *Run) reportProgress(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-tick.C:
-			r.mu.Lock()
-			r.Options.Progress(r.stamped(Event{Kind: BoundEvent, Value: math.NaN()}))
-			r.mu.Unlock()
+			r.reportBound()
 		}
 	}
+}
+
+func (r *Run) reportBound() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.Options.Progress(r.stamped(Event{Kind: BoundEvent, Value: math.NaN()}))
 }
 
 // Context ends when any limit is reached. Pass it to every subproblem.

@@ -195,6 +195,21 @@ func TestStatusOfEachLimit(t *testing.T) {
 	}
 }
 
+func TestPanicInProgressReachesTheCaller(t *testing.T) {
+	defer func() {
+		if text, _ := recover().(string); !strings.HasPrefix(text, "a fault in the display") {
+			t.Errorf("the panic is %q", text)
+		}
+	}()
+	waits := script(func(run *solve.Run) (solve.Verdict, error) {
+		<-run.Context().Done()
+		return solve.Unproved, run.Err()
+	})
+	result, err := solve.With(t.Context(), waits, parsed(t, "leader min y; follower min y; binary y"),
+		solve.Options{Progress: func(solve.Event) { panic("a fault in the display") }})
+	t.Errorf("it returned %v, %v", result, err)
+}
+
 func TestBadOptions(t *testing.T) {
 	for option, opts := range map[string]solve.Options{"time limit": {TimeLimit: -1}, "node limit": {NodeLimit: -1},
 		"gap": {Gap: math.NaN()}, "threads": {Threads: -1}, "engine": {Engine: "cplex"}} {

@@ -1,0 +1,2 @@
+// Package lists holds what package slices lacks.
+package lists
