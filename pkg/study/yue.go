@@ -30,10 +30,10 @@ var YueRandom = define(Study{
 var YueSupplyChain = define(Study{
 	Name:  "yue-supply-chain",
 	Title: "Yue et al., the hierarchical supply chain",
-	Limit: 4 * time.Second,
+	Limit: 5 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
 		if size == Quick {
-			return bySize(yueTightening(), "%d×%[1]d", []int{3, 4}, 3, supplyChain)
+			return bySize(yueTightening(), "%d×%[1]d", []int{4, 6}, 3, supplyChain)
 		}
 		return bySize(yueTightening(), "%d×%[1]d", []int{4, 6, 8, 10, 12}, 5, supplyChain)
 	},

@@ -2,13 +2,14 @@ package yue_test
 
 import (
 	"math"
+	"os"
 	"slices"
 	"testing"
 
 	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/builders/random"
-	"stackelberg.example/bilevel/pkg/builders/supplychain"
+	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -101,15 +102,15 @@ func TestContinuousLinkingAgainstAGrid(t *testing.T) {
 // The plants' alternative needs exactly the capacity that the firm's plan does. Within the engine's
 // tolerance a little less capacity rules it out, which once left the bound at 565.
 func TestStripThatExistsOnlyWithinTolerance(t *testing.T) {
-	data, err := supplychain.Generate(5, 8, 2)
+	text, err := os.ReadFile("testdata/thin-strip.blp")
 	if err != nil {
 		t.Fatal(err)
 	}
-	chain, err := supplychain.Build(data)
+	chain, err := blp.Parse(string(text))
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := testproblems.Solve(t, yue.Algorithm{}, chain.Problem, solve.Options{})
+	got := testproblems.Solve(t, yue.Algorithm{}, chain, solve.Options{})
 	if got.Status != solve.Optimal || math.Abs(got.Objective-567) > 1e-6 {
 		t.Errorf("%s at %v with bound %v, want the optimum 567", got.Status, got.Objective, got.Bound)
 	}

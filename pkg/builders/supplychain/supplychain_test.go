@@ -89,8 +89,8 @@ func TestAgreesWithBruteForce(t *testing.T) {
 }
 
 func TestGeneratedInstancesAreFeasibleAndReadRight(t *testing.T) {
-	for seed := range buildertest.Seeds(10) {
-		d := bilevel.Must(supplychain.Generate(2+int(seed%2), 2, seed))
+	for seed := range buildertest.Seeds(12) {
+		d := bilevel.Must(supplychain.Generate(1+int(seed%4), 1+int(seed%3), seed))
 		m := bilevel.Must(supplychain.Build(d))
 		result := buildertest.Solve(t, m.Problem)
 		s, err := m.Read(result)
@@ -112,9 +112,24 @@ func TestGeneratedInstancesAreFeasibleAndReadRight(t *testing.T) {
 	}
 }
 
+func TestGeneratedLevelsUsuallyConflict(t *testing.T) {
+	seeds, conflicts := buildertest.Seeds(20), uint64(0)
+	for seed := range seeds {
+		p := bilevel.Must(supplychain.Build(bilevel.Must(supplychain.Generate(4, 4, seed)))).Problem
+		obedient := p.Clone()
+		obedient.Followers[0].Terms = nil
+		if buildertest.Solve(t, obedient).Objective < buildertest.Solve(t, p).Objective-1 {
+			conflicts++
+		}
+	}
+	if t.Logf("%d of %d conflict", conflicts, seeds); 3*conflicts < 2*seeds {
+		t.Error("the follower's own aims should cost the firm something in two of three instances")
+	}
+}
+
 func TestSeedFixesInstance(t *testing.T) {
 	m := bilevel.Must(supplychain.Build(bilevel.Must(supplychain.Generate(4, 5, 1))))
-	if got := experiment.Hash(m.Problem); got != "b9424b624b2ac907" {
+	if got := experiment.Hash(m.Problem); got != "527962117c3483e0" {
 		t.Errorf("hash is %s", got)
 	}
 }
