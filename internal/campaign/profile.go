@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/escape"
 	"stackelberg.example/bilevel/pkg/experiment"
 	"stackelberg.example/bilevel/pkg/plots"
 )
@@ -74,7 +75,7 @@ func profileFigure(curves []experiment.Curve) string {
 		for i, ratio := range c.Ratios {
 			fmt.Fprintf(&b, "  (%.4f,%.4f)\n", ratio, c.Shares[i])
 		}
-		fmt.Fprintf(&b, "  (%.4f,%.4f)\n};\n\\addlegendentry{%s}\n", end, c.At(end), experiment.EscapeLaTeX(c.Solver))
+		fmt.Fprintf(&b, "  (%.4f,%.4f)\n};\n\\addlegendentry{%s}\n", end, c.At(end), escape.LaTeX(c.Solver))
 	}
 	return b.String() + "\\end{semilogxaxis}\n\\end{tikzpicture}\n"
 }

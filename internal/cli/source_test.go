@@ -3,6 +3,8 @@ package cli
 import (
 	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"strings"
@@ -59,6 +61,35 @@ func TestTimeLimitCoversReading(t *testing.T) {
 		t.Errorf("%s", out)
 	}
 	invoke(t, "solve", tempFile(t, "p.blp", "nonsense"), "--time-limit", "1ns").refuses("p.blp:1")
+}
+
+func TestRunInterruptedWhileReadingIsNoFailure(t *testing.T) {
+	input, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _, _ = input.Close(), writer.Close() }()
+	path := fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), input.Fd())
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("a pipe has no path here")
+	}
+	cmd := asProcess(t, "bench-run", path, "--aux", "none")
+	var out strings.Builder
+	cmd.Stdout = &out
+	if _, err := cmd.StdinPipe(); err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	// More than a pipe holds, so that the write ends only once the run is reading.
+	_ = writer.SetWriteDeadline(time.Now().Add(time.Minute))
+	if _, err := writer.WriteString(strings.Repeat("* remark\n", 1<<18)); err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(cmd.Process.Signal(os.Interrupt), cmd.Wait()); err != nil || !strings.Contains(out.String(), ",interrupted,") {
+		t.Errorf("%v: %s", err, &out)
+	}
 }
 
 func TestStartMayBeADecisionAlone(t *testing.T) {

@@ -5,8 +5,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"stackelberg.example/bilevel/internal/escape"
 )
 
 // Table is plain text in cells. Each renderer escapes it for its own format.
@@ -20,18 +21,15 @@ var (
 	numericCell     = regexp.MustCompile(`^([-+]?(\d+(\.\d*)?(e[-+]?\d+)?|Inf)( ?%|/\d+)?|–|)$`)
 	markdownEscaper = strings.NewReplacer(`\`, `\\`, "|", `\|`, "*", `\*`, "_", `\_`, "`", "\\`", "[", `\[`, "]", `\]`,
 		"<", "&lt;", ">", "&gt;", "&", "&amp;", "$", `\$`, "~", `\~`)
-	latexEscaper = strings.NewReplacer(`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`,
-		"_", `\_`, "^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-		"[", "{[}", "]", "{]}", "*", "{*}", "--", "-{}-", absent, "--")
 )
 
 // String is the table in aligned columns, for a terminal.
 func (t Table) String() string {
 	var b strings.Builder
 	if t.Caption != "" {
-		b.WriteString(oneLine(t.Caption) + "\n")
+		b.WriteString(escape.OneLine(t.Caption) + "\n")
 	}
-	for _, line := range t.padded(oneLine) {
+	for _, line := range t.padded(escape.OneLine) {
 		b.WriteString(strings.TrimRight(strings.Join(line, "  "), " ") + "\n")
 	}
 	return b.String()
@@ -39,12 +37,12 @@ func (t Table) String() string {
 
 // Markdown is the table in GitHub's dialect, aligned so that it also reads well as text.
 func (t Table) Markdown() string {
-	escape := func(text string) string { return markdownEscaper.Replace(oneLine(text)) }
+	quote := func(text string) string { return markdownEscaper.Replace(escape.OneLine(text)) }
 	var b strings.Builder
 	if t.Caption != "" {
-		b.WriteString("**" + escape(strings.TrimSpace(t.Caption)) + "**\n\n")
+		b.WriteString("**" + quote(strings.TrimSpace(t.Caption)) + "**\n\n")
 	}
-	for i, line := range t.padded(escape) {
+	for i, line := range t.padded(quote) {
 		b.WriteString("| " + strings.Join(line, " | ") + " |\n")
 		if i > 0 {
 			continue
@@ -74,7 +72,7 @@ func (t Table) LaTeX() string {
 		}
 	}
 	b.WriteString("}\n\\hline\n")
-	for i, line := range t.padded(EscapeLaTeX) {
+	for i, line := range t.padded(escape.LaTeX) {
 		b.WriteString(strings.Join(line, " & ") + " \\\\\n")
 		if i == 0 {
 			b.WriteString("\\hline\n")
@@ -84,11 +82,8 @@ func (t Table) LaTeX() string {
 	if t.Caption == "" {
 		return b.String()
 	}
-	return "\\begin{table}\n\\centering\n\\caption{" + EscapeLaTeX(t.Caption) + "}\n\\smallskip\n" + b.String() + "\\end{table}\n"
+	return "\\begin{table}\n\\centering\n\\caption{" + escape.LaTeX(t.Caption) + "}\n\\smallskip\n" + b.String() + "\\end{table}\n"
 }
-
-// EscapeLaTeX makes text safe to put in a LaTeX table, caption or legend.
-func EscapeLaTeX(text string) string { return latexEscaper.Replace(oneLine(text)) }
 
 // CSV is the table without its caption. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 func (t Table) CSV() string {
@@ -103,12 +98,12 @@ func (t Table) CSV() string {
 }
 
 // cells returns the header and the rows, escaped, and all as long as the header.
-func (t Table) cells(escape func(string) string) [][]string {
+func (t Table) cells(quote func(string) string) [][]string {
 	var lines [][]string
 	for _, row := range append([][]string{t.Header}, t.Rows...) {
 		line := make([]string, len(t.Header))
 		for j := range min(len(row), len(line)) {
-			line[j] = escape(row[j])
+			line[j] = quote(row[j])
 		}
 		lines = append(lines, line)
 	}
@@ -116,8 +111,8 @@ func (t Table) cells(escape func(string) string) [][]string {
 }
 
 // padded is cells, with numbers aligned on the right and text on the left.
-func (t Table) padded(escape func(string) string) [][]string {
-	lines := t.cells(escape)
+func (t Table) padded(quote func(string) string) [][]string {
+	lines := t.cells(quote)
 	for j := range t.Header {
 		width, right := 0, t.numeric(j)
 		for _, line := range lines {
@@ -139,14 +134,4 @@ func (t Table) numeric(column int) bool {
 	return !slices.ContainsFunc(t.Rows, func(row []string) bool {
 		return column < len(row) && !numericCell.MatchString(row[column])
 	})
-}
-
-// oneLine turns line ends and other control characters into spaces.
-func oneLine(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }
