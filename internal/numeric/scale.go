@@ -30,9 +30,9 @@ func IntegerScale(values []float64) (factor float64, ok bool) {
 	return multiple / smallest, true
 }
 
-// Normalizer returns the positive factor that brings coefficients to a standard size:
+// normalizer returns the positive factor that brings coefficients to a standard size:
 // coprime integers where that is possible, and otherwise magnitudes around 1.
-func Normalizer(values []float64) (factor float64, integral bool) {
+func normalizer(values []float64) (factor float64, integral bool) {
 	if factor, ok := IntegerScale(values); ok {
 		return factor, true
 	}
@@ -41,9 +41,9 @@ func Normalizer(values []float64) (factor float64, integral bool) {
 	return math.Exp2(-math.Round(math.Log2(middle))), false
 }
 
-// Normalize scales values in place by their [Normalizer] and returns it.
+// Normalize scales values in place by their normalizer and returns it.
 func Normalize(values []float64) (factor float64, integral bool) {
-	factor, integral = Normalizer(values)
+	factor, integral = normalizer(values)
 	if factor == 1 && commonDivisor(values) == 1 {
 		return factor, integral
 	}

@@ -2,7 +2,7 @@ package numeric
 
 import "math"
 
-// The tolerances apply to rows and objectives after [Normalizer] has scaled
+// The tolerances apply to rows and objectives after [Normalize] has scaled
 // them, so they do not depend on the units a model is written in.
 const (
 	// Integrality is how far from an integer a value may lie and still count as one.

@@ -1,4 +1,3 @@
-// Package shared lets tests find the reference instances kept beside the checkout.
 package shared
 
 import (

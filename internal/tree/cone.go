@@ -95,7 +95,7 @@ func (w *Worker) IntegerValued(v int) bool {
 // Rates fills dst with the change of a linear form along each ray. It fails if
 // the form depends on a free variable, or the vertex or its tableau is in doubt.
 func (c *Cone) Rates(form milp.Row, dst []float64) bool {
-	c.tableau = resized(c.tableau, c.worker.n+c.worker.RowCount())
+	c.tableau = resized(c.tableau, c.worker.n+c.worker.rowCount())
 	if c.blurred || c.worker.lp.TableauRow(form, c.tableau) != nil {
 		return false
 	}

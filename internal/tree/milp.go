@@ -119,7 +119,7 @@ func (m *MILP) studyCost() {
 	}
 	m.cost = append(m.cost[:0], m.problem.Cost...)
 	form := milp.SparseRow(m.cost, 0, 0)
-	m.step, m.noise = Spacing(form, m.problem.Integer), 1e-8
+	m.step, m.noise = spacingOf(form, m.problem.Integer), 1e-8
 	for _, c := range form.Value {
 		m.noise = min(m.noise, 1e-8*math.Abs(c))
 	}

@@ -61,8 +61,8 @@ func (w *Worker) row(i int) *milp.Row {
 	return &w.problem.Rows[i]
 }
 
-// RowCount is the number of rows in the LP, cuts included.
-func (w *Worker) RowCount() int { return len(w.problem.Rows) + len(w.cuts) }
+// rowCount is the number of rows in the LP, cuts included.
+func (w *Worker) rowCount() int { return len(w.problem.Rows) + len(w.cuts) }
 
 // AddCut adds an inequality that is valid in the node's subtree. It is dropped once it is slack.
 func (w *Worker) AddCut(cut *milp.Row) {
@@ -71,8 +71,8 @@ func (w *Worker) AddCut(cut *milp.Row) {
 	w.cuts, w.changed, w.hasBasis = append(w.cuts, cut), true, false
 }
 
-// DropCuts removes all cuts but the first few, and has the LP solved again.
-func (w *Worker) DropCuts(keep int) {
+// dropCuts removes all cuts but the first few, and has the LP solved again.
+func (w *Worker) dropCuts(keep int) {
 	w.keepCuts(keep)
 	w.changed = true
 }

@@ -38,7 +38,7 @@ func (r *RootCuts) Round(w *Worker) []*milp.Row {
 		}
 	}
 	if r.done = len(cuts) == 0; r.done && len(w.cuts) > r.kept && w.Value-r.first < worthKeeping*max(1, math.Abs(w.Value)) {
-		w.DropCuts(r.kept)
+		w.dropCuts(r.kept)
 	}
 	return cuts
 }

@@ -48,7 +48,7 @@ type Search struct {
 
 	problem *milp.Problem
 	watched []int
-	spacing []float64 // per row: see Spacing
+	spacing []float64 // per row: see spacingOf
 	workers []*Worker
 	history history
 	lasting []*milp.Row // the cuts that the root was branched on with
@@ -71,7 +71,7 @@ func NewSearch(p *milp.Problem, watched ...int) *Search {
 	s := &Search{Memory: defaultMemory, problem: p, watched: watched, history: make(history, len(p.Cost)+len(p.Rows)+1)}
 	s.wake.L = &s.mu
 	for _, r := range p.Rows {
-		s.spacing = append(s.spacing, Spacing(r, p.Integer))
+		s.spacing = append(s.spacing, spacingOf(r, p.Integer))
 	}
 	return s
 }

@@ -7,8 +7,8 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// Spacing is the distance between the values that a row's sum can take, or 0 if there is none.
-func Spacing(r milp.Row, integer []bool) float64 {
+// spacingOf is the distance between the values that a row's sum can take, or 0 if there is none.
+func spacingOf(r milp.Row, integer []bool) float64 {
 	for k, j := range r.Index {
 		if !integer[j] && r.Value[k] != 0 {
 			return 0

@@ -9,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/seeded"
 	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/algo/moorebard"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -158,5 +159,24 @@ func TestNearlyCancellingFlipsProveNothing(t *testing.T) {
 		class := testproblems.Class{Follower: testproblems.Continuous}.Varied(seed)
 		class.Infinite, class.Coupling = false, false
 		testproblems.Agree(t, moorebard.Algorithm{}, testproblems.Random(seed, class), "native")
+	}
+}
+
+// Each of these once lost its optimum: to tenders taken before rounding, or to a cut from a blurred vertex.
+func TestBigMProblemsThatLostTheirOptimum(t *testing.T) {
+	packing := testproblems.Class{Structure: testproblems.Packing, Size: 1}
+	for seed, class := range map[uint64]testproblems.Class{280: packing, 754: packing, 4663: packing, 4399: {}} {
+		class = class.Varied(seed)
+		class.Infinite = false
+		p := testproblems.Random(seed, class)
+		disguised := p.Clone()
+		bigM(disguised, seeded.New(seed))
+		engine := "auto"
+		if names := testproblems.Engines(t); seed%8 == 7 {
+			engine = names[len(names)-1]
+		}
+		got := testproblems.Solve(t, branchcut.Algorithm{}, disguised, solve.Options{Engine: engine})
+		got.Problem = p
+		testproblems.Consistent(t, got, testproblems.Reference(t, p))
 	}
 }
