@@ -85,3 +85,8 @@ func ExampleSweep() {
 	// x  status   leader's objective  follower's objective  (x, y)
 	// 4  optimal                  22                     2  (4, 2)
 }
+
+func ExampleMarkdown() {
+	display.Markdown("The optimum is **22**.")
+	// Output: The optimum is **22**.
+}

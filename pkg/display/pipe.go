@@ -51,14 +51,6 @@ var kernel = sync.OnceValue(func() *pipe {
 	return connect(os.Getenv("GONB_PIPE"), os.Getenv("GONB_PIPE_BACK"), ackPatience)
 })
 
-// InNotebook reports whether output goes to a notebook.
-func InNotebook() bool {
-	p := kernel()
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.encoder != nil
-}
-
 func connect(path, backPath string, patience time.Duration) *pipe {
 	p := &pipe{patience: patience}
 	if path == "" {

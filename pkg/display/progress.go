@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"stackelberg.example/bilevel/internal/escape"
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -77,7 +78,7 @@ func (p *Progress) update(share float64, status string, urgent bool) {
 }
 
 func (p *Progress) line() string {
-	return strings.TrimSuffix(printable(p.title+": "+p.status), ": ")
+	return strings.TrimSuffix(escape.OneLine(p.title+": "+p.status), ": ")
 }
 
 func (p *Progress) frame() frame {

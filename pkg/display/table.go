@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"strings"
 	"unicode/utf8"
+
+	"stackelberg.example/bilevel/internal/escape"
 )
 
 // Table is rows of cells under a header. A float64 is shown as by [Number], a []float64
@@ -43,7 +45,7 @@ func cellText(cell any) string {
 	case []float64:
 		return pointText(v)
 	}
-	return printable(fmt.Sprint(cell))
+	return escape.OneLine(fmt.Sprint(cell))
 }
 
 func pointText(point []float64) string {
@@ -77,7 +79,7 @@ func (t *Table) grid() (lines [][]string, numeric []bool) {
 	if len(t.Header) > 0 {
 		lines = append(lines, make([]string, columns))
 		for k, name := range t.Header {
-			lines[0][k] = printable(name)
+			lines[0][k] = escape.OneLine(name)
 		}
 	}
 	numeric = make([]bool, columns)
@@ -141,7 +143,7 @@ func (t *Table) String() string {
 	}
 	var out []string
 	if t.Title != "" {
-		out = append(out, printable(t.Title))
+		out = append(out, escape.OneLine(t.Title))
 	}
 	for _, line := range lines {
 		for k, text := range line {
@@ -154,7 +156,7 @@ func (t *Table) String() string {
 		out = append(out, strings.TrimRight(strings.Join(line, "  "), " "))
 	}
 	if t.Note != "" {
-		out = append(out, printable(t.Note))
+		out = append(out, escape.OneLine(t.Note))
 	}
 	return strings.Join(out, "\n")
 }

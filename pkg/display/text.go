@@ -6,7 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
+
+	"stackelberg.example/bilevel/internal/escape"
 )
 
 // Printf shows plain text as one block, in order with the other displays.
@@ -61,19 +62,9 @@ func Number(v float64) string {
 	return strconv.FormatFloat(v, 'g', 7, 64)
 }
 
-// printable replaces line ends and other control characters, which would break a layout.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
 // escapeHTML also isolates $ and \ in elements, across which MathJax finds no delimiters.
 func escapeHTML(text string) string {
-	text = html.EscapeString(printable(text))
+	text = html.EscapeString(escape.OneLine(text))
 	text = strings.ReplaceAll(text, "$", "<span>&#36;</span>")
 	return strings.ReplaceAll(text, `\`, "<span>&#92;</span>")
 }
@@ -81,7 +72,7 @@ func escapeHTML(text string) string {
 // escapeMarkdown uses character references, because a backslash before a bracket starts mathematics.
 func escapeMarkdown(text string) string {
 	var b strings.Builder
-	for _, r := range printable(text) {
+	for _, r := range escape.OneLine(text) {
 		switch {
 		case r == '$' || r == '\\':
 			b.WriteString(escapeHTML(string(r)))

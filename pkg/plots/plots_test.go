@@ -139,3 +139,14 @@ func TestApplications(t *testing.T) {
 		}
 	}
 }
+
+func TestOverlaysNameThemselves(t *testing.T) {
+	f := Scatter("title", "across", "up", Series{Name: "runs", Y: []float64{1, 3, 2}}).
+		Line("trend", []float64{1, 1}, []float64{3, 3}).
+		Polygon("area", []float64{1, 1}, []float64{3, 1}, []float64{2, 2}).
+		Vertical("limit", 2)
+	expectWords(t, f, "title", "across", "up", "runs", "trend", "area", "limit")
+	if got := f.Describe("three runs").description(); got != "three runs" {
+		t.Errorf("the alternative text is %q", got)
+	}
+}

@@ -10,7 +10,7 @@ import (
 const maxSize = 500
 
 // Generate draws a feasible instance in which the two levels usually conflict. The paper's
-// data are not published, so the structure and the ranges are this project's own.
+// data were not available, so the structure and the ranges are this project's own.
 //
 // The first two plants share the first two products, and can swap them within the same capacities.
 // The firm pays 20 to 25 for one pair of their lines and 45 more for the other, which the plants prefer.

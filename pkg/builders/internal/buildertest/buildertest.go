@@ -1,4 +1,3 @@
-// Package buildertest holds what the tests of the application builders share.
 package buildertest
 
 import (

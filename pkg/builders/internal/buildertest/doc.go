@@ -1,0 +1,2 @@
+// Package buildertest holds what the tests of the application builders share.
+package buildertest
