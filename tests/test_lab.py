@@ -83,7 +83,8 @@ def test_the_quickstart_runs_in_a_browser(server: dict[str, Any]) -> None:
         page.set_default_timeout(PATIENCE * 1000)
         page.goto(f"{server['url']}?token={server['token']}")
         # The toolbar's indicator says idle even before there is a kernel; the status bar does not.
-        expect(page.get_by_text(re.compile(r"^Go \(.+\) \| Idle$"))).to_be_visible()
+        # On GoNB the state stays unknown until a cell has run.
+        expect(page.get_by_text(re.compile(r"^Go \(.+\) \| (Idle|Unknown)$"))).to_be_visible()
         outputs = page.locator(".jp-OutputArea-output")
         expect(outputs).to_have_count(0)
 
