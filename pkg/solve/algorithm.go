@@ -87,17 +87,18 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 	if err != nil {
 		return nil, err
 	}
+	if opts.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadlineCause(ctx, started.Add(opts.TimeLimit), errTimeLimit)
+		defer cancel()
+	}
+	form.ctx = ctx
 	if err := accepts(algorithm, form, opts); err != nil {
 		return nil, err
 	}
 	engine, err := engines.Open(opts.Engine)
 	if err != nil {
 		return nil, &OptionError{"engine", err.Error()}
-	}
-	if opts.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadlineCause(ctx, started.Add(opts.TimeLimit), errTimeLimit)
-		defer cancel()
 	}
 	run := newRun(ctx, form, engine, opts, started)
 	defer run.close()

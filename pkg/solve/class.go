@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
@@ -27,26 +26,19 @@ func (f *Form) LinkingObstacle() string {
 	if j, found := f.ContinuousLinking(); found {
 		return fmt.Sprintf("the linking variable %q is continuous", f.Name(j))
 	}
-	open := slices.DeleteFunc(slices.Clone(f.Linking), func(j int) bool { return numeric.Finite(f.Upper[j] - f.Lower[j]) })
-	if len(open) == 0 {
+	region := f.HighPoint()
+	j, found := f.Unconfined(region, f.Linking)
+	if !found {
 		return ""
 	}
-	unsettled := func(j int) string { return fmt.Sprintf("the linking variable %q is not bounded", f.Name(j)) }
-	engine, err := engines.Open("auto")
-	if err != nil {
-		return unsettled(open[0])
-	}
-	region, err := engine.Load(f.HighPoint())
-	if err != nil {
-		return unsettled(open[0])
-	}
-	defer region.Close()
-	for _, j := range open {
-		if least, greatest, err := f.Span(context.Background(), region, j); err != nil || math.IsInf(greatest-least, 1) {
-			return unsettled(j)
+	// An empty region confines everything.
+	clear(region.Cost)
+	if engine, err := engines.Open("auto"); err == nil {
+		if solution, err := milp.SolveLP(f.ctx, engine, region, milp.Limits{}); f.ctx.Err() != nil || err == nil && solution.Status == milp.Infeasible {
+			return ""
 		}
 	}
-	return ""
+	return fmt.Sprintf("the linking variable %q is not bounded", f.Name(j))
 }
 
 // Span returns the least and the greatest value of a column in the relaxation of a model with the

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -41,7 +42,8 @@ type Form struct {
 	// Coupling lists the LeaderRows that hold a follower's column.
 	Linking, Coupling []int
 
-	costScale float64 // Cost is the leader's coefficients times this
+	costScale float64         // Cost is the leader's coefficients times this
+	ctx       context.Context // of the solve, for the checks of assumptions
 }
 
 // NewForm validates a problem and brings it to standard form.
@@ -49,7 +51,7 @@ func NewForm(p *model.Problem) (*Form, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	f := &Form{Problem: p}
+	f := &Form{Problem: p, ctx: context.Background()}
 	f.addColumns()
 	f.addRows()
 	f.Cost = make([]float64, len(p.Vars))

@@ -1,12 +1,8 @@
 package moorebard
 
 import (
-	"context"
 	"fmt"
 
-	"stackelberg.example/bilevel/internal/numeric"
-	"stackelberg.example/bilevel/pkg/milp"
-	"stackelberg.example/bilevel/pkg/milp/engines"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -46,45 +42,18 @@ func (a Algorithm) Accepts(f *solve.Form) error {
 		return refuse("leader rows without follower variables",
 			fmt.Sprintf("row %q holds %q", f.Problem.Rows[f.Coupling[0]].Name, f.Name(own.Index[0])))
 	}
-	col, found, err := unboundedInteger(f)
-	if found {
+	var integers []int
+	for j, integer := range f.Integer {
+		if integer {
+			integers = append(integers, j)
+		}
+	}
+	// Step 5 would never finish with such a column.
+	if col, found := f.Unconfined(f.HighPoint(), integers); found {
 		return refuse("a constraint region that bounds every integer variable",
 			fmt.Sprintf("neither bounds nor rows limit %q", f.Name(col)))
 	}
-	return err
-}
-
-// unboundedInteger looks for an integer column that can move for ever within the rows. Step 5 would never finish with it.
-func unboundedInteger(f *solve.Form) (col int, found bool, err error) {
-	var cone milp.Model
-	for j, integer := range f.Integer {
-		for _, side := range []struct{ bound, cost float64 }{{f.Lower[j], 1}, {f.Upper[j], -1}} {
-			if !integer || numeric.Finite(side.bound) {
-				continue
-			}
-			if cone == nil {
-				if cone, err = loadCone(f); err != nil {
-					return 0, false, err
-				}
-				defer cone.Close()
-			}
-			cost := make([]float64, len(f.Cost))
-			cost[j] = side.cost
-			cone.SetCost(cost)
-			if solution, err := cone.SolveLP(context.Background(), milp.Limits{}); err != nil || solution.Status == milp.Unbounded {
-				return j, err == nil, err
-			}
-		}
-	}
-	return 0, false, nil
-}
-
-func loadCone(f *solve.Form) (milp.Model, error) {
-	engine, err := engines.Open("auto")
-	if err != nil {
-		return nil, err
-	}
-	return engine.Load(f.HighPoint().RecessionCone())
+	return nil
 }
 
 // Search runs Steps 0 to 7.

@@ -49,12 +49,12 @@ func (a Algorithm) Accepts(f *solve.Form) error {
 	definition := milp.SparseRow(f.Cost, 0, 0)
 	definition.Append(cost, -1)
 	p.Rows = append(p.Rows, definition)
-	j, escapes := unboundedColumn(p, f.Linking)
+	j, escapes := f.Unconfined(p, f.Linking)
 	if !escapes {
 		return nil
 	}
-	_, costEscapes := unboundedColumn(p, []int{cost})
-	_, patternEscapes := unboundedColumn(p, followerColumns(f, true))
+	_, costEscapes := f.Unconfined(p, []int{cost})
+	_, patternEscapes := f.Unconfined(p, followerColumns(f, true))
 	if !costEscapes && !patternEscapes {
 		return nil
 	}
