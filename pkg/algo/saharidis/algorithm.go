@@ -3,9 +3,9 @@ package saharidis
 import (
 	"fmt"
 	"math"
-	"sync"
 
 	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -166,7 +166,7 @@ func (d *decomposition) solveSlaves(choices []*choice) ([]outcome, error) {
 			outcomes[k], errs[t] = d.workers[t].solve(choices[k], cutoff)
 		}
 	}
-	var others sync.WaitGroup
+	var others parallel.Group
 	for t := 1; t < threads; t++ {
 		others.Go(func() { work(t) })
 	}
