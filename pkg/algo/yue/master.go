@@ -1,6 +1,7 @@
 package yue
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -31,6 +32,7 @@ type master struct {
 	lostStrips bool
 	open       frontier.Queue[*node]
 	branchings int
+	reached    float64 // no open node has a smaller bound
 }
 
 func newMaster(run *solve.Run, tighten bool, sample func([]float64) error) *master {
@@ -54,7 +56,7 @@ func (m *master) close() {
 
 // restart begins the search again with another margin. The blocks stay.
 func (m *master) restart(margin float64) {
-	m.margin, m.lostStrips, m.open = margin, false, frontier.Queue[*node]{}
+	m.margin, m.lostStrips, m.open, m.reached = margin, false, frontier.Queue[*node]{}, math.Inf(-1)
 	m.open.Push(&node{}, math.Inf(-1))
 }
 
@@ -82,7 +84,7 @@ func (m *master) solve() (*node, float64, error) {
 		if bound >= m.run.Cutoff() {
 			continue
 		}
-		if !m.lostStrips {
+		if m.reached = bound; !m.lostStrips {
 			m.run.RaiseBound(bound)
 		}
 		r := m.relaxation(n, m.margin)
@@ -153,6 +155,9 @@ func (m *master) probe(n *node) (children []decision, violated bool, err error) 
 	r.Cost[r.marginCol], r.Lower[r.marginCol], r.Upper[r.marginCol] = -1/minEpsilon, 0, DefaultEpsilon
 	m.run.Count("master nodes", 1)
 	widest, err := milp.Solve(m.run.Context(), m.run.Engine, r.Problem, milp.Limits{})
+	if errors.Is(err, milp.ErrDoubtful) {
+		return nil, false, nil // the node keeps its bound
+	}
 	if err != nil || widest.Status != milp.Optimal {
 		return nil, false, err
 	}

@@ -221,6 +221,9 @@ func (s *search) boundStrips() (closed bool, err error) {
 	if err == nil && n != nil && numeric.Finite(bound) {
 		bound, err = s.master.closure(n)
 	}
+	if err != nil {
+		s.run.RaiseBound(s.master.reached)
+	}
 	if errors.Is(err, milp.ErrDoubtful) {
 		return false, nil // the result is as good as before, with a weaker bound
 	}
