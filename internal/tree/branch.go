@@ -84,10 +84,14 @@ func (w *Worker) Rounded() []float64 {
 func (w *Worker) satisfiesRows(point []float64) bool {
 	for i := range w.problem.Rows {
 		r := &w.problem.Rows[i]
-		if math.IsInf(r.Lower, -1) && math.IsInf(r.Upper, 1) {
-			continue
+		lower, upper := r.Lower, r.Upper
+		if math.IsInf(lower, -1) && math.IsInf(upper, 1) {
+			// Such a row gets its bounds from the search, as the follower's cost does.
+			if lower, upper = w.Lower[w.n+i], w.Upper[w.n+i]; math.IsInf(lower, -1) && math.IsInf(upper, 1) {
+				continue
+			}
 		}
-		if sum, slack := numeric.SumWithSlack(r.Index, r.Value, point, w.problem.Integer); max(r.Lower-sum, sum-r.Upper) > slack/2 {
+		if sum, slack := numeric.SumWithSlack(r.Index, r.Value, point, w.problem.Integer); max(lower-sum, sum-upper) > slack/2 {
 			return false
 		}
 	}
