@@ -123,11 +123,30 @@ func (f *Form) addObjective(cost []float64, o model.Objective, keep func(model.V
 			kept.Append(int(t.Var), o.Sense.Sign()*t.Coef)
 		}
 	}
-	scale := f.normalize(kept)
+	scale := f.shiftDecimals(kept) * f.normalize(kept)
 	for k, j := range kept.Index {
 		cost[j] = kept.Value[k]
 	}
 	return o.Sense.Sign() * scale
+}
+
+// shiftDecimals turns large amounts with a few decimals, on integer columns, into integers in place, and returns the factor.
+// Centred on 1 instead, 3000000.10 and 3000000.20 would be equal within the tolerance.
+func (f *Form) shiftDecimals(terms milp.Row) float64 {
+	const finestShift, largestShifted = 1e4, 1e9
+	if _, ok := numeric.IntegerScale(terms.Value); ok || slices.ContainsFunc(terms.Index, func(j int) bool { return !f.Integer[j] }) {
+		return 1
+	}
+	_, largest := numeric.Extremes(terms.Value)
+	for shift := 10.0; shift <= finestShift && shift*largest <= largestShifted; shift *= 10 {
+		if !slices.ContainsFunc(terms.Value, func(v float64) bool { return numeric.Snap(shift*v) != math.Round(shift*v) }) {
+			for k, v := range terms.Value {
+				terms.Value[k] = math.Round(shift * v)
+			}
+			return shift
+		}
+	}
+	return 1
 }
 
 // opened removes bounds of 1e20 or more in size, which modelling tools write for infinity.
