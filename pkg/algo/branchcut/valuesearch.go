@@ -97,7 +97,11 @@ func (s *valueSearch) decideFixed(w *tree.Worker) error {
 	if candidates := w.Fractional(w.Integers()); len(candidates) > 0 {
 		return w.Branch(candidates)
 	}
-	return accept(s.run, w, w.Rounded())
+	if point := w.Rounded(); point != nil || w.Decided() {
+		return accept(s.run, w, point)
+	}
+	// The LP is off by a hair that large coefficients magnify. The engine has a second opinion.
+	return ignoreDoubt(settleByEngine(s.run, w))
 }
 
 // checkIntegral closes the node if its integral solution is optimal for the follower, and otherwise finds a better response.
