@@ -78,7 +78,26 @@ func (w *Worker) Rounded() []float64 {
 			return nil
 		}
 	}
+	if len(w.integers) == w.n {
+		w.excludeRounded()
+	}
 	return nil
+}
+
+// excludeRounded narrows a node of integer columns towards a rounded point that breaks a row, and closes it once nothing else is left.
+func (w *Worker) excludeRounded() {
+	single := true
+	for _, j := range w.integers {
+		width := w.Upper[j] - w.Lower[j]
+		if width > 0 && numeric.Finite(width) {
+			w.SplitAround(j, w.point[j])
+			return
+		}
+		single = single && width == 0 && w.point[j] == w.Lower[j]
+	}
+	if single {
+		w.Close(Infeasible)
+	}
 }
 
 func (w *Worker) satisfiesRows(point []float64) bool {
