@@ -32,17 +32,20 @@ func (c *bendersCuts) Separate(n *Node) error {
 	g, limit := n.plan.game, inf
 	switch {
 	case g == nil:
+		if n.better != nil {
+			c.cut(n, n.better)
+		}
+		return nil
 	case g.monotone:
 		c.separation.priceMonotone(n)
 	default:
 		c.separation.priceExposure(n)
-		limit = min(n.worthwhile(), c.needed(n)-2*leastDemand)
-		if c.needed(n) == -inf {
-			limit = n.worthwhile()
+		if limit = n.worthwhile(); c.needed(n) > -inf {
+			limit = min(limit, c.needed(n)-2*leastDemand)
 		}
 	}
-	// Without monotony, the follower's own optimum uses more columns than a deep cut should.
-	if n.better != nil && (g == nil || g.monotone) && c.cut(n, n.better) || g == nil {
+	// In a game that is not monotone, the follower's own optimum uses more columns than a deep cut should.
+	if n.better != nil && g.monotone && c.cut(n, n.better) {
 		return nil
 	}
 	if r := c.separation.recall(limit); r != nil && c.cut(n, r) {

@@ -8,10 +8,11 @@ import (
 )
 
 // ban is a follower's row that forces one of its columns to zero when a binary of
-// the leader takes a certain value, and otherwise does not restrict it.
+// the leader takes a certain value, and otherwise leaves it some room.
 type ban struct {
 	leader, follower int
 	when             float64
+	allows           float64 // the column's cap at the other value
 }
 
 // share is how far a point bans, from 0 to 1.
@@ -74,7 +75,7 @@ func asBan(p *plan, t tender) (ban, bool) {
 	caps := [2]float64{limit / coef, numeric.Snap(limit-t.Part.Value[0]/t.Scale) / coef}
 	for when, tight := range caps {
 		if loose := caps[1-when]; tight == 0 && loose > 0 && numeric.Finite(loose) {
-			return ban{x, y, float64(when)}, true
+			return ban{x, y, float64(when), loose}, true
 		}
 	}
 	return ban{}, false
@@ -93,12 +94,9 @@ func (g *game) findItems(p *plan) {
 		uses[b.leader]++
 		uses[b.follower]++
 	}
-	for k, b := range g.bans {
-		open := p.tenders[k].Rest
-		loose := numeric.Finite(open.Upper) && open.Value[0]+p.tenders[k].Part.Value[0]/p.tenders[k].Scale*(1-b.when) <= open.Upper ||
-			numeric.Finite(open.Lower) && open.Value[0]+p.tenders[k].Part.Value[0]/p.tenders[k].Scale*(1-b.when) >= open.Lower
+	for _, b := range g.bans {
 		y := b.follower
-		if uses[b.leader] > 1 || uses[y] > 1 || !f.Integer[y] || f.Upper[y] != 1 || !loose {
+		if uses[b.leader] > 1 || uses[y] > 1 || !f.Integer[y] || f.Upper[y] != 1 || b.allows < 1 {
 			continue
 		}
 		sign := 2*b.when - 1

@@ -9,18 +9,20 @@ import (
 // tieNodes limits the search for the leader's best among the follower's optimal replies.
 const tieNodes = 100
 
+// replyEffort is what a warm solve of an LP follower counts as, in pivots.
+const replyEffort = 10
+
 // tieHeuristic takes integral linking values from the LP, solves the follower there, and
 // finds the leader's best point with those values and that cost for the follower.
 type tieHeuristic struct {
-	replies, ties milp.Model
-	leaderParts   []milp.Row
-	effort        effort
-	work          int
+	ties   milp.Model
+	effort effort
+	work   int
 }
 
 func (*tieHeuristic) Name() string { return bestTie }
 
-func (h *tieHeuristic) Close() { closeAll(h.replies, h.ties) }
+func (h *tieHeuristic) Close() { closeAll(h.ties) }
 
 func (h *tieHeuristic) Improve(n *Node) error {
 	f := n.run.Form
@@ -65,19 +67,9 @@ func (h *tieHeuristic) optimalCost(n *Node, point []float64) (float64, error) {
 	if n.reply != nil {
 		return n.reply.cost, nil
 	}
-	if h.replies == nil {
-		var p *milp.Problem
-		var err error
-		p, h.leaderParts = n.run.Form.FollowerProblem()
-		if h.replies, err = n.run.Engine.Load(p); err != nil {
-			return inf, err
-		}
+	reply, err := n.optimalReply(point)
+	if h.work += replyEffort; err != nil || reply.Status != milp.Optimal {
+		return inf, err
 	}
-	for k, part := range h.leaderParts {
-		used := part.Activity(point)
-		h.replies.SetRowBounds(k, part.Lower-used, part.Upper-used)
-	}
-	solution, err := h.replies.SolveLP(n.Context(), milp.Limits{})
-	h.work += effortOf(solution)
-	return solution.Bound, err
+	return reply.FollowerCost, nil
 }

@@ -20,7 +20,7 @@ type Node struct {
 	plan     *plan
 	oracle   *oracle
 	pool     pool
-	follower *solve.Follower // for BetterReply, loaded on first use
+	follower *solve.Follower // loaded on first use
 	caller   string          // the technique being run
 
 	// Facts about the LP's solution, worked out on first use.
@@ -110,18 +110,20 @@ func (n *Node) BetterReply() ([]float64, error) {
 	if !n.linkingIntegral() {
 		return nil, nil
 	}
-	point := n.run.Form.Rounded(n.worker.X)
-	if n.follower == nil {
-		var err error
-		if n.follower, err = solve.NewFollower(n.run.Form, n.run.Engine); err != nil {
-			return nil, err
-		}
-	}
-	reply, err := n.follower.Reply(n.Context(), point)
+	reply, err := n.optimalReply(n.run.Form.Rounded(n.worker.X))
 	if err != nil || reply.Status != milp.Optimal || reply.FollowerCost >= n.worthwhile() {
 		return nil, err
 	}
 	return reply.Point, nil
+}
+
+func (n *Node) optimalReply(point []float64) (reply solve.Reply, err error) {
+	if n.follower == nil {
+		if n.follower, err = solve.NewFollower(n.run.Form, n.run.Engine); err != nil {
+			return reply, err
+		}
+	}
+	return n.follower.Reply(n.Context(), point)
 }
 
 // attach gives the node what the search on responses needs.
