@@ -17,10 +17,12 @@ type knapsackGame struct {
 	plan             *plan
 	items            []knapsackItem // by falling profit per weight
 	budget, capacity float64
+	totalProfit      float64
 
 	run      *solve.Run
 	follower *solve.Follower
 	table    *turnTable
+	prices   []*priceTable // nil while the turn table is small
 	banned   []bool
 	packings [][]packing // per depth
 	work     int         // what the present table is still worth
@@ -55,16 +57,15 @@ func findKnapsackGame(p *plan) *knapsackGame {
 		return min(r.Upper-r.Activity(idle), r.Activity(idle)-r.Lower) + numeric.Feasibility/10
 	}
 	k := &knapsackGame{plan: p, budget: room(f.LeaderRows[0]), capacity: room(g.rows[0])}
-	total := 0.0
 	for _, item := range g.items {
 		if item.weights[0] < 0 || item.costs[0] < 0 || item.costs[1] != 0 {
 			return nil
 		}
-		if total += max(item.profit, 0); item.profit > 0 && item.weights[0] <= k.capacity {
+		if k.totalProfit += max(item.profit, 0); item.profit > 0 && item.weights[0] <= k.capacity {
 			k.items = append(k.items, knapsackItem{item.ban, int32(item.profit), item.weights[0], item.costs[0]})
 		}
 	}
-	if k.budget < 0 || k.capacity < 0 || total > math.MaxInt32/2 {
+	if k.budget < 0 || k.capacity < 0 || k.totalProfit > math.MaxInt32/2 {
 		return nil
 	}
 	slices.SortStableFunc(k.items, func(a, b knapsackItem) int {
@@ -82,6 +83,9 @@ const (
 	refinement = 4
 )
 
+// cellsForPrices is the size of the turn table from which price tables join it.
+var cellsForPrices = 1 << 19
+
 func (k *knapsackGame) solve(run *solve.Run) error {
 	follower, err := solve.NewFollower(run.Form, run.Engine)
 	if err != nil {
@@ -95,16 +99,36 @@ func (k *knapsackGame) solve(run *solve.Run) error {
 		if k.table, err = newTurnTable(run.Context(), k, cells); err != nil {
 			return err
 		}
+		if cells >= cellsForPrices && cells < refinement*priceCells && !k.table.exact {
+			if k.prices, err = newPriceTables(run.Context(), k, cells); err != nil {
+				return err
+			}
+		}
 		if k.work = cells / 2; cells >= mostCells || k.table.exact {
 			k.work = math.MaxInt
 		}
 		run.Count(knapsackProgram, 1)
-		bound := k.table.bound(0, k.budget, k.packings[0])
+		bound := k.bound(0, k.budget, k.packings[0])
 		run.RaiseBound(k.cost(bound))
 		if err := k.search(0, k.budget, k.packings[0], bound, 0); !errors.Is(err, errCoarseTable) {
 			return err
 		}
 	}
+}
+
+// bound is the best that the tables give. Once it reaches the cutoff, more is of no use.
+func (k *knapsackGame) bound(i int, budget float64, packings []packing) int32 {
+	bound := int32(0)
+	for _, t := range k.prices {
+		if bound = max(bound, t.bound(i, budget, packings)); k.cost(bound) >= k.run.Cutoff() {
+			return bound
+		}
+	}
+	return max(bound, k.table.bound(i, budget, packings))
+}
+
+func (k *knapsackGame) whole(field func(knapsackItem) float64) bool {
+	return !slices.ContainsFunc(k.items, func(item knapsackItem) bool { return field(item) != math.Floor(field(item)) })
 }
 
 // cost is the leader's when the follower makes a profit.
@@ -128,9 +152,9 @@ func (k *knapsackGame) search(i int, budget float64, packings []packing, bound i
 	}
 	id, item := k.report(i, bound, parent, solve.NodeBranched), k.items[i]
 	spared := k.extend(i, packings, bound)
-	sparedBound, bannedBound := max(bound, k.table.bound(i+1, budget, spared)), int32(math.MaxInt32)
+	sparedBound, bannedBound := max(bound, k.bound(i+1, budget, spared)), int32(math.MaxInt32)
 	if item.cost <= budget {
-		bannedBound = max(bound, k.table.bound(i+1, budget-item.cost, packings))
+		bannedBound = max(bound, k.bound(i+1, budget-item.cost, packings))
 	}
 	for _, banned := range [2]bool{bannedBound <= sparedBound, bannedBound > sparedBound} {
 		var err error

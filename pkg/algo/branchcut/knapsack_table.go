@@ -20,20 +20,12 @@ type turnTable struct {
 
 func newTurnTable(ctx context.Context, k *knapsackGame, cells int) (*turnTable, error) {
 	perItem := max(float64(cells)/float64(len(k.items)+1), 4)
-	wholeCosts, wholeWeights := true, true
-	for _, item := range k.items {
-		wholeCosts, wholeWeights = wholeCosts && item.cost == math.Floor(item.cost), wholeWeights && item.weight == math.Floor(item.weight)
-	}
-	unit := func(total, steps float64, whole bool) float64 {
-		if whole {
-			return max(math.Ceil(total/steps), 1)
-		}
-		return total / steps
-	}
-	t := &turnTable{capacity: k.capacity, capacityUnit: unit(k.capacity, 2*math.Sqrt(perItem), wholeWeights)}
-	t.budgetUnit = unit(k.budget, perItem/(k.capacity/t.capacityUnit+1), wholeCosts)
+	wholeCosts := k.whole(func(item knapsackItem) float64 { return item.cost })
+	wholeWeights := k.whole(func(item knapsackItem) float64 { return item.weight })
+	t := &turnTable{capacity: k.capacity, capacityUnit: gridUnit(k.capacity, 2*math.Sqrt(perItem), wholeWeights)}
+	t.budgetUnit = gridUnit(k.budget, perItem/(k.capacity/t.capacityUnit+1), wholeCosts)
 	t.budgets = int(k.budget/t.budgetUnit) + 1
-	t.capacityUnit = min(t.capacityUnit, unit(k.capacity, perItem/float64(t.budgets), wholeWeights))
+	t.capacityUnit = min(t.capacityUnit, gridUnit(k.capacity, perItem/float64(t.budgets), wholeWeights))
 	t.capacities = int(k.capacity/t.capacityUnit) + 1
 	t.exact = wholeCosts && wholeWeights && t.budgetUnit == 1 && t.capacityUnit == 1
 	t.values = make([]int32, (len(k.items)+1)*t.budgets*t.capacities)
@@ -54,12 +46,8 @@ func (t *turnTable) fill(i int, item knapsackItem) {
 	weight := int(min(math.Ceil(item.weight/t.capacityUnit), float64(t.capacities)))
 	cost := int(min(item.cost/t.budgetUnit, float64(t.budgets)))
 	for budget := range t.budgets {
-		row, next := t.row(i, budget), t.row(i+1, budget)
-		copy(row, next[:weight])
-		packed, skipped := row[weight:], next[weight:]
-		for c, rest := range next[:len(packed)] {
-			packed[c] = max(skipped[c], rest+item.profit)
-		}
+		row := t.row(i, budget)
+		spare(row, t.row(i+1, budget), weight, item.profit)
 		if cost <= budget {
 			for c, banned := range t.row(i+1, budget-cost)[:len(row)] {
 				row[c] = min(row[c], banned)
@@ -71,9 +59,31 @@ func (t *turnTable) fill(i int, item knapsackItem) {
 // bound is the profit that the follower can be sure of, by adding items from i on to one of its packings.
 func (t *turnTable) bound(i int, budget float64, packings []packing) int32 {
 	row := t.row(i, min(int(budget/t.budgetUnit*(1+1e-12)), t.budgets-1))
-	best, perUnit := int32(0), (1-1e-12)/t.capacityUnit
+	return bestExtension(row, packings, t.capacity, t.capacityUnit, 1)
+}
+
+// gridUnit divides a total into about so many steps, and into whole ones if the data are whole.
+func gridUnit(total, steps float64, whole bool) float64 {
+	if whole {
+		return max(math.Ceil(total/steps), 1)
+	}
+	return total / steps
+}
+
+// spare fills a row of values by capacity for an item that is not banned, from the next item's row.
+func spare(row, next []int32, weight int, profit int32) {
+	copy(row, next[:weight])
+	packed, skipped := row[weight:], next[weight:]
+	for c, rest := range next[:len(packed)] {
+		packed[c] = max(skipped[c], rest+profit)
+	}
+}
+
+// bestExtension is the best of a packing's scaled profit plus the row's value for the capacity that it leaves.
+func bestExtension(row []int32, packings []packing, capacity, unit float64, scale int32) int32 {
+	best, perUnit := int32(0), (1-1e-12)/unit
 	for _, p := range packings {
-		best = max(best, p.profit+row[int((t.capacity-p.weight)*perUnit)])
+		best = max(best, scale*p.profit+row[int((capacity-p.weight)*perUnit)])
 	}
 	return best
 }

@@ -85,3 +85,19 @@ func TestTechniquesAgreeOnLargerProblems(t *testing.T) {
 		}
 	}
 }
+
+func TestPriceTablesKeepTheOptimum(t *testing.T) {
+	branchcut.PriceAtOnce(t)
+	for _, draw := range []family{gameShape{items: 8, largest: 400}.draw, gameShape{items: 7, largest: 30, fractional: true}.draw} {
+		for seed := range testproblems.Count(40) {
+			testproblems.Agree(t, branchcut.Algorithm{}, draw(seed), "native")
+		}
+	}
+	for seed := range testproblems.Count(20) {
+		p := gameShape{items: 30, largest: 500}.draw(seed)
+		want := testproblems.Solve(t, branchcut.Algorithm{Without: []string{"knapsack"}}, p, solve.Options{})
+		if got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{}); outcome(got) != outcome(want) {
+			t.Errorf("%s: %s, want %s", p.Name, outcome(got), outcome(want))
+		}
+	}
+}
