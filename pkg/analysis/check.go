@@ -78,6 +78,11 @@ func Check(ctx context.Context, p *model.Problem, values map[string]float64, opt
 	r.Feasible = len(r.Violations) == 0 && r.Reaction.Status == solve.Optimal
 	for _, reply := range replies {
 		follower := r.judge(reply, point)
+		if follower.Status == solve.Optimal && follower.BetterReply == nil {
+			if follower.BetterReply, err = reply.form.DwarfedGain(ctx, engine, point); err != nil {
+				return nil, err
+			}
+		}
 		r.Followers, r.Feasible = append(r.Followers, follower), r.Feasible && follower.BetterReply == nil
 	}
 	if r.Feasible && opts.Pessimistic {

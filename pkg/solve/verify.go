@@ -30,8 +30,14 @@ func (r *Run) followerObjection(f *Form, point []float64) (string, error) {
 	}
 	defer follower.Close()
 	reply, err := follower.reply(r.ctx, point, milp.Limits{Recheck: true})
-	if err != nil || reply.Status == milp.Optimal && f.FollowerAccepts(point, reply.FollowerCost) {
+	if err != nil {
 		return "", err
+	}
+	if reply.Status == milp.Optimal && f.FollowerAccepts(point, reply.FollowerCost) {
+		if better, err := f.DwarfedGain(r.ctx, r.Engine, point); better == nil {
+			return "", err
+		}
+		return "a follower has a better reply, which a huge term of its objective hides", nil
 	}
 	level := f.Problem.Vars[f.FollowerCols[0]].Level
 	if reply.Status != milp.Optimal {
