@@ -16,7 +16,7 @@ GOPLS_VERSION := v0.23.0
 VENV_PYTHON := .venv/bin/python
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 GO_FILES := find . -name '.?*' -prune -o -name '*.go'
-CONCURRENCY := ^[[:space:]]*go [[:alnum:]_.]+\(|"sync(/atomic)?"
+CONCURRENCY := ^[[:space:]]*go [[:alnum:]_.]+\(|"sync(/atomic)?"|/internal/parallel"|Options\.Threads
 
 # Only the race detector needs cgo. Without it, all builds share one cache with the cells.
 export CGO_ENABLED := 0
