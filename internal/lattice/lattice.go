@@ -68,13 +68,18 @@ func solveUnbounded(ctx context.Context, engine milp.Engine, p *milp.Problem, li
 	q := p.Clone()
 	clear(q.Cost)
 	solution, err := milp.Solve(ctx, engine, q, milp.Limits{Nodes: limits.Nodes})
+	return Unbounded(solution, p.Cost), err
+}
+
+// Unbounded turns the result of a search for any point into that of a program with this cost and an unbounded relaxation.
+func Unbounded(solution milp.Solution, cost []float64) milp.Solution {
 	if solution.Status != milp.Infeasible {
 		solution.Bound = math.Inf(-1)
 	}
 	if solution.X != nil {
-		solution.Status, solution.Objective = milp.Unbounded, numeric.Dot(p.Cost, solution.X)
+		solution.Status, solution.Objective = milp.Unbounded, numeric.Dot(cost, solution.X)
 	}
-	return solution, err
+	return solution
 }
 
 // freeDirection finds an integral direction of no cost that moves an integer column, or nil.

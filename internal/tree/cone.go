@@ -95,7 +95,7 @@ func (w *Worker) IntegerValued(v int) bool {
 // Rates fills dst with the change of a linear form along each ray. It fails if
 // the form depends on a free variable, or the vertex or its tableau is in doubt.
 func (c *Cone) Rates(form milp.Row, dst []float64) bool {
-	c.tableau = resized(c.tableau, c.worker.n+c.worker.rowCount())
+	c.tableau = zeroed(c.tableau, c.worker.n+c.worker.rowCount())
 	if c.blurred || c.worker.lp.TableauRow(form, c.tableau) != nil {
 		return false
 	}
@@ -170,11 +170,4 @@ func (w *Worker) TidyCut(coefs []float64, rhs float64) *milp.Row {
 	}
 	cut := milp.SparseRow(coefs, rhs, math.Inf(1))
 	return &cut
-}
-
-func resized(buffer []float64, n int) []float64 {
-	if cap(buffer) < n {
-		return make([]float64, n, 2*n)
-	}
-	return buffer[:n]
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/lattice"
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -70,13 +71,7 @@ func (m *MILP) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, er
 	solution, err = m.run(ctx, milp.Limits{Nodes: limits.Nodes})
 	m.problem.Cost = cost
 	m.lp.SetCost(cost)
-	if solution.Status != milp.Infeasible {
-		solution.Bound = math.Inf(-1)
-	}
-	if solution.X != nil {
-		solution.Status, solution.Objective = milp.Unbounded, numeric.Dot(cost, solution.X)
-	}
-	return solution, err
+	return lattice.Unbounded(solution, cost), err
 }
 
 func (m *MILP) run(ctx context.Context, limits milp.Limits) (milp.Solution, error) {

@@ -37,9 +37,5 @@ func (f *Form) DwarfedGain(ctx context.Context, engine milp.Engine, point []floa
 	if rest <= solution.Objective+slack+dwarfingNoise {
 		return nil, nil
 	}
-	better := slices.Clone(point)
-	for k, j := range f.FollowerCols {
-		better[j] = solution.X[k]
-	}
-	return better, nil
+	return f.answer(point, solution.X).Point, nil
 }
