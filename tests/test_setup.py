@@ -1,9 +1,10 @@
-"""Set-up says what is missing, and picks the right kernel."""
+"""Set-up says what is missing, picks the right kernel, and works in a clone made on Windows."""
 
 import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,53 @@ def test_the_pins_follow_their_sources() -> None:
     for source in sources:
         wanted = {line for line in source.read_text().splitlines() if "==" in line}
         assert wanted <= set(source.with_suffix(".txt").read_text().splitlines())
+
+
+def git(folder: Path, *args: str) -> bytes:
+    return subprocess.check_output(["git", *args], cwd=folder)
+
+
+@pytest.fixture
+def windows_clone(tmp_path: Path) -> Path:
+    """The last commit, cloned with the default setting of Git for Windows."""
+    if not (ROOT / ".git").exists() or not shutil.which("git"):
+        pytest.skip("this is no Git checkout")
+    git(tmp_path, "clone", "--quiet", "--config", "core.autocrlf=true", str(ROOT), "clone")
+    return tmp_path / "clone"
+
+
+def converted_files(clone: Path) -> list[str]:
+    """The files whose bytes on disk are not those that were committed."""
+    entries = [entry.split("\t") for entry in git(clone, "ls-files", "--stage", "-z").decode().split("\0") if entry]
+    on_disk = git(clone, "hash-object", "--no-filters", "--", *(path for _, path in entries)).decode().split()
+    return [path for (stage, path), digest in zip(entries, on_disk, strict=True) if digest not in stage]
+
+
+def test_a_windows_clone_has_the_committed_bytes(windows_clone: Path) -> None:
+    assert converted_files(windows_clone) == []
+    # The image copies the whole checkout.
+    with_crlf = [line for line in git(windows_clone, "ls-files", "--eol").splitlines() if b"w/crlf" in line or b"w/mixed" in line]
+    assert [line for line in with_crlf if b"/testdata/" not in line] == []
+
+    # Without the attributes, this same clone is converted.
+    git(windows_clone, "rm", "--quiet", ".gitattributes")
+    (windows_clone / "docker/entrypoint.sh").unlink()
+    git(windows_clone, "checkout", "--", "docker/entrypoint.sh")
+    assert converted_files(windows_clone) == ["docker/entrypoint.sh"]
+
+
+def test_scripts_run_in_a_windows_clone(windows_clone: Path) -> None:
+    subprocess.run(["make", "need-python", f"PYTHON={sys.executable}"], cwd=windows_clone, check=True)
+    usage = subprocess.run([windows_clone / "scripts/slurm-local.sh"], capture_output=True, text=True, check=False)
+    assert "start|stop" in usage.stderr
+    for script in (".ci/run", "docker/entrypoint.sh"):
+        subprocess.run(["bash", "-n", script], cwd=windows_clone, check=True)
+
+
+def test_a_fixture_added_in_a_windows_clone_keeps_its_line_ends(windows_clone: Path) -> None:
+    typed = b"one\r\ntwo\r\n"
+    for path, stored in {"pkg/format/blp/testdata/new/typed.blp": typed, "scripts/typed.sh": b"one\ntwo\n"}.items():
+        (windows_clone / path).parent.mkdir(parents=True, exist_ok=True)
+        (windows_clone / path).write_bytes(typed)
+        git(windows_clone, "add", path)
+        assert git(windows_clone, "cat-file", "blob", f":{path}") == stored
