@@ -145,13 +145,13 @@ func TestJobScriptPassesAnyPathAsItIs(t *testing.T) {
 		t.Skip("skipped: there is no sh")
 	}
 	const odd = "it's \"$HOME\" `id` ; * %a \\\n#SBATCH --exclusive"
-	script := Slurm{TaskCommand: []string{"printf", "%s|", odd}, Threads: 2}.script(odd, 3, 4, fakeRuns("a")[0])
+	script := Slurm{TaskCommand: []string{"printf", "%s|", odd}, Threads: 2}.script(odd, 4, fakeRuns("a")[0])
 	cmd := exec.Command("sh", "-c", script)
 	cmd.Env = append(cmd.Environ(), "SLURM_ARRAY_TASK_ID=2")
 	if got := string(must(cmd.Output())(t)); got != odd+"|"+odd+"/2.json|" {
 		t.Errorf("got %q", got)
 	}
-	for _, want := range []string{"--array=0-2\n", "--cpus-per-task=2\n", "--mem=712M\n", "--time=7\n"} {
+	for _, want := range []string{"--cpus-per-task=2\n", "--mem=712M\n", "--time=7\n"} {
 		if !strings.Contains(script, want) {
 			t.Errorf("no %q in\n%s", want, script)
 		}

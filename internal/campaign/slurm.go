@@ -1,11 +1,11 @@
 package campaign
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
-	"stackelberg.example/bilevel/internal/process"
 	"stackelberg.example/bilevel/pkg/experiment"
 )
 
@@ -32,44 +31,11 @@ type Slurm struct {
 	TaskCommand []string
 	// Batch is the least number of runs in a task, and Threads the most that a run uses.
 	Batch, Threads int
-	// Sbatch holds further arguments for sbatch, which override those derived from the limits.
-	Sbatch []string
+	// Sbatch overrides what is derived from the limits.
+	Sbatch SbatchArgs
 }
 
-// jobName marks the campaign's jobs, so that the queue itself says whether any is left.
-func (f Folder) jobName() string { return "bilevel-" + shortHash(string(f)) }
-
-// Queue counts a campaign's tasks on Slurm by their state, with Slurm's reason for it.
-type Queue map[string]int
-
-// String gives the counts, such as "7 pending (Priority), 2 running".
-func (q Queue) String() string {
-	var parts []string
-	for _, state := range slices.Sorted(maps.Keys(q)) {
-		parts = append(parts, fmt.Sprintf("%d %s", q[state], state))
-	}
-	return strings.Join(parts, ", ")
-}
-
-// Queued returns the campaign's tasks that have not ended. It asks Slurm only if the campaign was ever submitted.
-func (f Folder) Queued(ctx context.Context) (Queue, error) {
-	if _, err := os.Stat(f.path(slurmDir)); errors.Is(err, os.ErrNotExist) {
-		return nil, nil
-	}
-	lines, err := askSlurm(ctx, "squeue", "--noheader", "--all", "--array", "--format=%T (%r)", "--name="+f.jobName(),
-		"--states=PENDING,CONFIGURING,RUNNING,SUSPENDED,COMPLETING")
-	if errors.Is(err, exec.ErrNotFound) {
-		return nil, nil // the folder was copied to a machine without Slurm
-	}
-	queue := Queue{}
-	for line := range strings.Lines(lines) {
-		state, reason, _ := strings.Cut(strings.TrimSpace(line), " ")
-		queue[strings.TrimSuffix(strings.ToLower(state)+" "+reason, " (None)")]++
-	}
-	return queue, err
-}
-
-// Submit queues the runs as one job array, and returns its id and its number of tasks.
+// Submit queues the runs as one job array, and returns its id, unless sbatch was told to be quiet, and its number of tasks.
 func (s Slurm) Submit(ctx context.Context, runs []Run) (job string, tasks int, err error) {
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return "", 0, errors.New("sbatch is not on the PATH: submit from a login node of the cluster, or leave out --slurm")
@@ -85,7 +51,7 @@ func (s Slurm) Submit(ctx context.Context, runs []Run) (job string, tasks int, e
 	for chunk := range slices.Chunk(runs, batch) {
 		data, err := json.Marshal(task{s.Folder, chunk})
 		if err == nil {
-			err = atomicfile.WriteFile(filepath.Join(dir, fmt.Sprintf("%d.json", tasks)), data)
+			err = atomicfile.WriteFile(taskFile(dir, tasks), data)
 		}
 		if err != nil {
 			return "", 0, err
@@ -93,14 +59,32 @@ func (s Slurm) Submit(ctx context.Context, runs []Run) (job string, tasks int, e
 		tasks++
 	}
 	script := filepath.Join(dir, "job.sh")
-	if err := atomicfile.WriteFile(script, []byte(s.script(dir, tasks, batch, runs[0]))); err != nil {
+	if err := atomicfile.WriteFile(script, []byte(s.script(dir, batch, runs[0]))); err != nil {
 		return "", 0, err
 	}
-	// The name comes last, since it must not be overridden.
-	answer, err := askSlurm(ctx, "sbatch", slices.Concat([]string{"--output=" + logPattern(dir)}, s.Sbatch,
-		[]string{"--parsable", "--job-name=" + s.Folder.jobName(), script})...)
-	job, _, _ = strings.Cut(strings.TrimSpace(answer), ";")
+	// The clusters are noted first, so that a kill cannot leave tasks where nobody looks for them.
+	if err := noteClusters(dir, s.Sbatch.clusters()); err != nil {
+		return "", 0, err
+	}
+	answer, err := askSlurm(ctx, os.Environ(), "sbatch", append(s.arguments(dir, tasks), script)...)
+	job, cluster, _ := strings.Cut(strings.TrimSpace(answer), ";")
+	switch {
+	case err != nil && ctx.Err() == nil: // a misspelt cluster must not be asked for ever
+		err = errors.Join(err, noteClusters(dir, nil))
+	case cluster != "" && len(s.Sbatch.clusters()) > 0:
+		err = errors.Join(err, noteClusters(dir, []string{cluster}))
+	}
 	return job, tasks, err
+}
+
+// arguments end with what must not be overridden: the indices name the task files, and the name finds the tasks again.
+func (s Slurm) arguments(dir string, tasks int) []string {
+	var logs []string
+	if !s.Sbatch.gives(outputOption) {
+		logs = []string{"--output=" + logPattern(dir)}
+	}
+	return slices.Concat(logs, s.Sbatch,
+		[]string{"--parsable", fmt.Sprintf("--array=0-%d%s", tasks-1, s.Sbatch.throttle()), "--job-name=" + s.Folder.jobName()})
 }
 
 // logPattern names each task's log. Slurm expands % anywhere in the path, and has no way to keep a backslash.
@@ -112,31 +96,38 @@ func logPattern(dir string) string {
 }
 
 // script holds users' text only in single quotes, and none in its #SBATCH lines.
-func (s Slurm) script(dir string, tasks, batch int, run Run) string {
+func (s Slurm) script(dir string, batch int, run Run) string {
+	lines := []string{"#!/bin/sh", "#SBATCH --ntasks=1", fmt.Sprintf("#SBATCH --time=%d", int(allowance(run.TimeLimit).Minutes()*float64(batch))+2)}
+	if !s.Sbatch.excludesCPUsPerTask() {
+		lines = append(lines, fmt.Sprintf("#SBATCH --cpus-per-task=%d", max(1, s.Threads)))
+	}
+	if !s.Sbatch.excludesMem() {
+		lines = append(lines, fmt.Sprintf("#SBATCH --mem=%dM", (run.MemoryLimit+supervisorMemory)>>20))
+	}
 	var command []string
 	for _, word := range s.TaskCommand {
 		command = append(command, shellQuote(word))
 	}
-	return fmt.Sprintf(`#!/bin/sh
-#SBATCH --array=0-%d
-#SBATCH --ntasks=1
-#SBATCH --cpus-per-task=%d
-#SBATCH --mem=%dM
-#SBATCH --time=%d
-exec %s %s/"$SLURM_ARRAY_TASK_ID".json
-`, tasks-1, max(1, s.Threads), (run.MemoryLimit+supervisorMemory)>>20,
-		int(allowance(run.TimeLimit).Minutes()*float64(batch))+2, strings.Join(command, " "), shellQuote(dir))
+	return fmt.Sprintf("%s\nexec %s %s/\"$SLURM_ARRAY_TASK_ID\".json\n", strings.Join(lines, "\n"), strings.Join(command, " "), shellQuote(dir))
 }
 
 func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
-func askSlurm(ctx context.Context, tool string, args ...string) (string, error) {
-	out, err := process.Command{Path: tool, Args: args}.Run(ctx)
-	if err == nil && out.Code != 0 {
-		err = fmt.Errorf("%s failed (%s): %s", tool, out.State, strings.TrimSpace(string(out.Stderr)))
+func askSlurm(ctx context.Context, environment []string, tool string, args ...string) (string, error) {
+	cmd := exec.CommandContext(ctx, tool, args...)
+	cmd.Env, cmd.WaitDelay = environment, time.Second // a wrapper's children may hold the pipes open
+	answer, err := cmd.Output()
+	exit, failed := errors.AsType[*exec.ExitError](err)
+	switch {
+	case err != nil && ctx.Err() != nil:
+		err = context.Cause(ctx)
+	case failed:
+		err = fmt.Errorf("%s failed (%w): %s", tool, exit, bytes.TrimSpace(exit.Stderr))
 	}
-	return string(out.Stdout), err
+	return string(answer), err
 }
+
+func taskFile(dir string, index int) string { return filepath.Join(dir, fmt.Sprintf("%d.json", index)) }
 
 // task is the work of one element of a job array.
 type task struct {
@@ -144,15 +135,22 @@ type task struct {
 	Runs   []Run
 }
 
-// ExecuteTask does the runs of a task file that are still missing, as some may not be when Slurm restarts a task.
-func ExecuteTask(ctx context.Context, worker Worker, file string, finished func(experiment.Row)) error {
+func readTask(file string) (t task, err error) {
 	data, err := os.ReadFile(file)
 	if err != nil {
-		return err
+		return t, err
 	}
-	var t task
 	if err := json.Unmarshal(data, &t); err != nil {
-		return fmt.Errorf("%s: %w", file, err)
+		return t, fmt.Errorf("%s: %w", file, err)
+	}
+	return t, nil
+}
+
+// ExecuteTask does the runs of a task file that are still missing, as some may not be when Slurm restarts a task.
+func ExecuteTask(ctx context.Context, worker Worker, file string, finished func(experiment.Row)) error {
+	t, err := readTask(file)
+	if err != nil {
+		return err
 	}
 	missing := t.Runs
 	if os.Getenv("SLURM_RESTART_COUNT") != "" { // otherwise a thousand tasks would each read every row

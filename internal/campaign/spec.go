@@ -35,8 +35,7 @@ type Spec struct {
 	Solvers     []Solver
 	TimeLimit   time.Duration
 	MemoryLimit int64
-	// Sbatch holds further arguments for sbatch.
-	Sbatch []string
+	Sbatch      SbatchArgs
 }
 
 // Solver is a name for flags of "bilevel solve".

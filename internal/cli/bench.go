@@ -152,7 +152,7 @@ func (b *bench) run(ctx context.Context, c *console, args []string) error {
 	if err != nil {
 		return badInput(err)
 	}
-	s := benchSession{b, c, folder, runs}
+	s := benchSession{b, c, folder, runs, spec.Sbatch}
 	switch {
 	case b.dryRun:
 		return s.list()

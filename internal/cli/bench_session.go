@@ -17,6 +17,7 @@ type benchSession struct {
 	c      *console
 	folder campaign.Folder
 	runs   []campaign.Run
+	sbatch campaign.SbatchArgs
 }
 
 func (s benchSession) list() error {
@@ -58,7 +59,7 @@ func (s benchSession) resume() (campaign.State, error) {
 }
 
 func (s benchSession) runHere(ctx context.Context, worker campaign.Worker) error {
-	if queued, err := s.folder.Queued(ctx); err != nil {
+	if queued, err := s.folder.Queued(ctx, s.sbatch); err != nil {
 		return err
 	} else if len(queued) > 0 {
 		return inputErrorf("tasks of this campaign are still on Slurm (%v); --merge reports what is finished", queued)

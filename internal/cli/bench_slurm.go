@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -59,7 +60,7 @@ func (s benchSession) runOnSlurm(ctx context.Context, slurm campaign.Slurm) erro
 		if err != nil {
 			return badInput(err)
 		}
-		s.c.notef("Submitted %d of %d runs as job %s (tasks: %d).\n", missing, len(s.runs), job, tasks)
+		s.c.notef("Submitted %d of %d runs as job %s (tasks: %d).\n", missing, len(s.runs), cmp.Or(job, "?"), tasks)
 		if !s.wait {
 			s.c.notef("Run the same command again to merge the results and resubmit what is missing.\n")
 			return nil
@@ -71,7 +72,7 @@ func (s benchSession) runOnSlurm(ctx context.Context, slurm campaign.Slurm) erro
 func (s benchSession) queue(ctx context.Context) (campaign.Queue, error) {
 	told := ""
 	for pause := 500 * time.Millisecond; ; pause = min(pause+pause/4, longestQueuePause) {
-		queued, err := s.folder.Queued(ctx)
+		queued, err := s.folder.Queued(ctx, s.sbatch)
 		if err != nil || len(queued) == 0 || !s.wait {
 			return queued, err
 		}

@@ -185,9 +185,10 @@ func TestBenchOnSlurm(t *testing.T) {
 	command := []string{"bench", "--generate", "knapsack 4", "--seeds", "1..3", "--algorithms", "auto,enumerate", "--slurm", "--batch", "2"}
 	expectRun(t, append(command, "--sbatch=--partition=none"), exitBadInput, "sbatch failed", "partition")
 
-	said := expectRun(t, append(command, "--sbatch=--hold"), exitOK, "Submitted 6 of 6 runs", "(tasks: 3)")
+	said := expectRun(t, append(command, "--sbatch=--hold", "--sbatch=--mem-per-cpu=2G"), exitOK, "Submitted 6 of 6 runs", "(tasks: 3)")
 	_, job, _ := strings.Cut(said, "as job ")
 	job, _, _ = strings.Cut(job, " ")
+	t.Setenv("SQUEUE_PARTITION", "another")
 	expectRun(t, command, exitOK, "still on Slurm: 3 pending (JobHeldUser)", "0 of 6 runs")
 	expectRun(t, command[:7], exitBadInput, "still on Slurm")
 
