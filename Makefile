@@ -12,6 +12,8 @@ ARGS ?=
 
 GOLANGCI_LINT_VERSION := v2.15.0
 GOPLS_VERSION := v0.23.0
+# Programs written against this commit must keep compiling.
+RELEASED := d3039d68744e2f0dd91bccdd0378d424e23f7322
 
 VENV_PYTHON := .venv/bin/python
 GOLANGCI_LINT := .tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
@@ -23,7 +25,7 @@ export CGO_ENABLED := 0
 
 .NOTPARALLEL:
 .PHONY: help lab notebooks refresh-notebooks check-notebooks build dist benchmark studies cell-latency \
-	test lint test-go test-race test-python setup test-tools pao gopls need-go need-python clean
+	test lint test-api test-go test-race test-python setup test-tools pao gopls need-go need-python clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-18s %s\n", $$1, $$2 }' Makefile
@@ -55,7 +57,7 @@ studies: setup ## rerun the papers' experiments at full size
 cell-latency: setup ## time warm notebook cells
 	$(VENV_PYTHON) scripts/cell_latency.py --kernel "$(KERNEL)"
 
-test: lint test-go test-race test-python check-notebooks notebooks ## run every check and test
+test: lint test-api test-go test-race test-python check-notebooks notebooks ## run every check and test
 
 lint: test-tools $(GOLANGCI_LINT) ## run gofmt, go vet, golangci-lint and hadolint
 	@unformatted=$$($(GO_FILES) -exec gofmt -l {} +) && [ -z "$$unformatted" ] || \
@@ -63,6 +65,9 @@ lint: test-tools $(GOLANGCI_LINT) ## run gofmt, go vet, golangci-lint and hadoli
 	go vet ./...
 	GOLANGCI_LINT_CACHE="$$PWD/.tools/lint-cache" $(GOLANGCI_LINT) run --allow-parallel-runners ./...
 	.venv/bin/hadolint docker/Dockerfile
+
+test-api: need-go ## compare the exported API with the released commit
+	@scripts/check-api.sh $(RELEASED)
 
 test-go: setup pao ## run the Go tests
 	if [ -x .tools/pao/bin/python ]; then export BILEVEL_PAO_PYTHON="$$PWD/.tools/pao/bin/python"; fi; \
