@@ -37,7 +37,7 @@ func (f *File) expand(p *model.Problem) error {
 			return textfile.Errorf(f.lines["IC"], "interdiction needs a finite upper bound on every column, and that of %q is %v", v.Name, v.Upper)
 		}
 		x, y := model.Var(j), model.Var(n+j)
-		switches[j] = model.Variable{Name: fresh("interdict_" + v.Name), Integer: true, Upper: 1}
+		switches[j] = model.Variable{Name: fresh(columns.InterdictPrefix + v.Name), Integer: true, Upper: 1}
 		links[j] = model.Row{Name: fresh("link_" + v.Name), Lower: -model.Inf, Upper: v.Upper,
 			Terms: model.Combine([]model.Term{{Var: x, Coef: v.Upper}, {Var: y, Coef: 1}})}
 		budget.Terms = append(budget.Terms, model.Term{Var: x, Coef: f.costs[j]})

@@ -8,24 +8,30 @@ import (
 	"unicode"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
 )
 
+const optimalHeading, bestHeading = "optimal solution:", "best solution found:"
+
 // headings start the lines that SCIP and MibS put among the values, in lower case.
-var headings = []string{"solution status:", "optimal solution:", "best solution found:", "first stage (", "second stage ("}
+var headings = []string{"solution status:", optimalHeading, bestHeading, "first stage (", "second stage ("}
 
 func (f *File) readLines(text []byte) error {
 	number, afterHeading := 0, false
 	fromMibS, stages := false, false // it has MibS's "Cost" line, and the headings of release 1.2
+	interdicting := false            // the names are those of what the leader interdicts
+	logLines := logLength(text)
 	for line := range bytes.Lines(text) {
-		number++
-		if line = bytes.TrimSpace(bytes.TrimRight(line, ",; \t\n")); len(line) == 0 || // a spreadsheet pads with separators
-			line[0] == '#' {
+		if number++; number <= logLines {
+			continue
+		}
+		if line = bytes.TrimSpace(bytes.TrimRight(line, ",; \t\n")); isBlank(line) { // a spreadsheet pads with separators
 			continue
 		}
 		lower := strings.ToLower(string(line))
 		if slices.ContainsFunc(headings, func(h string) bool { return strings.HasPrefix(lower, h) }) {
 			afterHeading = strings.Contains(lower, "solution")
-			stages = stages || !afterHeading
+			stages, interdicting = stages || !afterHeading, strings.HasPrefix(lower, "first stage (interdiction)")
 			continue
 		}
 		if fromMibS && strings.HasPrefix(lower, "number of ") { // only statistics follow
@@ -44,6 +50,11 @@ func (f *File) readLines(text []byte) error {
 		case fromMibS && !stages && (strings.HasPrefix(name, "x[") || strings.HasPrefix(name, "y[")):
 			return textfile.Errorf(number, "%s is a position in the layout of MibS 1.1, whose order depends on the writer; give the variables' names", name)
 		case isFirst && bytes.EqualFold(value, []byte("value")): // a table's header
+		case interdicting:
+			if err := f.add(columns.InterdictPrefix+name, value, number); err != nil {
+				return err
+			}
+			f.entries[len(f.entries)-1].interdicts = name
 		default:
 			if err := f.add(name, value, number); err != nil {
 				return err
@@ -51,7 +62,26 @@ func (f *File) readLines(text []byte) error {
 		}
 		afterHeading = false
 	}
+	if stages && f.Values == nil { // MibS lists only nonzeros
+		f.Values = map[string]float64{}
+	}
 	return nil
+}
+
+// isBlank reports whether a trimmed line is empty, a comment, or a rule such as "=====".
+func isBlank(line []byte) bool { return len(bytes.Trim(line, "=-")) == 0 || line[0] == '#' }
+
+// logLength is the number of lines that MibS prints before its solution, or 0 if the text is not its output.
+func logLength(text []byte) int {
+	number, afterHeading := 0, false
+	for line := range bytes.Lines(text) {
+		if line = bytes.TrimSpace(line); afterHeading && bytes.HasPrefix(line, []byte("Cost")) {
+			return number - 1
+		}
+		afterHeading = bytes.EqualFold(line, []byte(optimalHeading)) || bytes.EqualFold(line, []byte(bestHeading))
+		number++
+	}
+	return 0
 }
 
 // splitLine takes a name and a value apart at white space or at one of = : ; and the comma.

@@ -24,8 +24,9 @@ type File struct {
 }
 
 type entry struct {
-	name string
-	line int
+	name       string
+	line       int
+	interdicts string // the follower's variable under whose name MibS printed this one
 }
 
 // Read parses this package's JSON, BOBILib's JSON, a JSON object of names and numbers,
@@ -69,7 +70,7 @@ func (f *File) add(name string, text []byte, line int) error {
 	if f.Values == nil {
 		f.Values = map[string]float64{}
 	}
-	f.Values[name], f.entries = value, append(f.entries, entry{name, line})
+	f.Values[name], f.entries = value, append(f.entries, entry{name: name, line: line})
 	return nil
 }
 
@@ -83,13 +84,16 @@ func (f *File) Point(p *model.Problem) ([]float64, error) {
 		}
 		return nil, textfile.Errorf(0, "the file holds no values")
 	}
-	point, known := make([]float64, len(p.Vars)), make(map[string]bool, len(p.Vars))
+	point, known := make([]float64, len(p.Vars)), make(map[string]model.Level, len(p.Vars))
 	for j, v := range p.Vars {
 		name := textfile.Composed(v.Name)
-		point[j], known[name] = f.Values[name], true
+		point[j], known[name] = f.Values[name], v.Level
 	}
 	for _, e := range f.entries {
-		if !known[e.name] {
+		switch level, ok := known[e.name]; {
+		case e.interdicts != "" && (!ok || level != model.Leader):
+			return nil, textfile.Errorf(e.line, "MibS interdicts %q here, but the leader has no variable %q; check the point against the files that MibS solved", e.interdicts, e.name)
+		case !ok:
 			return nil, textfile.Errorf(e.line, "the problem has no variable %q%s", e.name, textfile.Suggest(e.name, maps.Keys(known)))
 		}
 	}

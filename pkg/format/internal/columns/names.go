@@ -10,6 +10,9 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
+// InterdictPrefix starts the name of the leader's variable that interdicts a follower's.
+const InterdictPrefix = "interdict_"
+
 // Printable reports whether text is composed UTF-8 with no control character and no white space but ' '.
 // Such text is read as it was written.
 func Printable(text string) bool {
