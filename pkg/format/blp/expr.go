@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -34,7 +35,6 @@ func (p *parser) product(sign float64, depth int) float64 {
 	start, scale, divisor, constant := len(p.terms), sign, 1.0, 1.0
 	for operator := kind('*'); p.err == nil; {
 		before, line, wasNumber := len(p.terms), p.line, p.kind == number
-		lookalike := p.lookalike()
 		value := p.factor(depth)
 		switch hasVariables := len(p.terms) > before; {
 		case hasVariables && (before > start || operator == '/'):
@@ -52,9 +52,6 @@ func (p *parser) product(sign float64, depth int) float64 {
 			operator = '*'
 			continue
 		}
-		if lookalike != "" {
-			p.lookalikes = append(p.lookalikes, mention{lookalike, line})
-		}
 		if p.first || p.kind != '*' && p.kind != '/' {
 			break
 		}
@@ -70,14 +67,17 @@ func (p *parser) product(sign float64, depth int) float64 {
 	return constant * scale / divisor
 }
 
-// lookalike returns the exponent of a number such as 2e1, which could be meant as 2 times a variable e1.
-func (p *parser) lookalike() string {
-	if p.kind == number {
-		if i := bytes.IndexAny(p.text, "eEdD"); i >= 0 {
-			return string(p.text[i:])
-		}
+// doubt notes a number such as 2e1, which could be meant as 2 times a variable e1.
+func (p *parser) doubt() {
+	if p.text[0] > '9' || columns.ExponentAt(p.text) < 0 {
+		return
 	}
-	return ""
+	line := p.lines.Text
+	l := columns.Literal{Before: line[:cap(line)-cap(p.text)], Text: p.text, After: p.rest}
+	if next := bytes.TrimSpace(p.rest); len(next) == 0 || next[0] == ';' || startsComment(next) {
+		l.After = nil
+	}
+	p.doubts.Add(l, p.line, nameLength)
 }
 
 func (p *parser) factor(depth int) (constant float64) {
@@ -85,6 +85,7 @@ func (p *parser) factor(depth int) (constant float64) {
 	case p.cutOff && p.inStatement:
 		p.unexpected("a number or a variable")
 	case p.kind == number:
+		p.doubt()
 		constant = p.value
 	case p.atName():
 		p.terms = append(p.terms, model.Term{Var: p.columns.Intern(p.text, p.line), Coef: 1})
@@ -109,8 +110,9 @@ func (p *parser) factor(depth int) (constant float64) {
 
 // limit reads an expression with no variables.
 func (p *parser) limit() float64 {
-	start, line := len(p.terms), p.line
+	start, line, doubts := len(p.terms), p.line, p.doubts
 	v := p.sum(false, 0)
+	p.doubts = doubts // no variable can be meant here
 	if len(p.terms) > start {
 		p.fail(line, "a bound must be a number; put a row under 'subject to'")
 	} else if math.IsNaN(v) {

@@ -11,7 +11,7 @@ import (
 
 // finish checks what only the whole text shows, and puts the variables in declared order.
 func (p *parser) finish() (*model.Problem, error) {
-	if err := cmp.Or(p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish()); err != nil {
+	if err := cmp.Or(p.doubts.Check(&p.columns, nil), p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish()); err != nil {
 		return nil, err
 	}
 	problem := &model.Problem{Name: p.name, Rows: p.rows}
@@ -42,11 +42,6 @@ func (p *parser) finish() (*model.Problem, error) {
 }
 
 func (p *parser) checkVariables() error {
-	for _, m := range p.lookalikes {
-		if _, declared := p.columns.Find([]byte(m.name)); declared {
-			return textfile.Errorf(m.line, "a number's exponent could be the variable %q; put a space after a coefficient, or write the number out", m.name)
-		}
-	}
 	for j, v := range p.columns.Vars {
 		if p.declaredAt[model.Var(j)] == 0 {
 			return textfile.Errorf(p.columns.Lines[j].First, "%q is not declared: list it as continuous, integer or binary under the level that owns it%s",

@@ -30,11 +30,6 @@ type level struct {
 	line, objectiveLine int
 }
 
-type mention struct {
-	name string
-	line int
-}
-
 // suspect is a declared name that may be a misspelt keyword.
 type suspect struct {
 	variable model.Var
@@ -65,7 +60,7 @@ type parser struct {
 	order      []model.Var
 	suspects   []suspect
 	bounded    []claim
-	lookalikes []mention
+	doubts     columns.Doubts
 
 	terms    []model.Term // of the current statement
 	rows     []model.Row
@@ -93,7 +88,7 @@ func read(in io.Reader, needsEnd bool) (*model.Problem, error) {
 	case p.err != nil:
 		// A misspelt keyword among declarations passes for a name, and breaks the statement after it.
 		p.suspects = slices.DeleteFunc(p.suspects, func(s suspect) bool { return s.line != p.previousLine })
-		return nil, cmp.Or(p.checkSuspects(), p.err)
+		return nil, p.doubts.Check(&p.columns, cmp.Or(p.checkSuspects(), p.err))
 	case p.level < 0:
 		return nil, p.lines.Errorf("there is no leader or follower section; the text is empty or truncated")
 	case needsEnd && !p.ended:

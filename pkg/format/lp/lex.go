@@ -23,7 +23,6 @@ const (
 type scanner struct {
 	kind     kind
 	text     []byte // valid until the scanner moves on
-	value    float64
 	line     int
 	lastLine int  // of the token before this one
 	first    bool // of its line
@@ -152,12 +151,16 @@ func (s *scanner) scanWord() {
 	} else if s.take(name, n); textfile.IsNumberWord(s.text) {
 		s.kind = number
 	}
-	if s.kind == number {
-		var err error
-		if s.value, err = textfile.Number(s.text); err != nil {
-			s.failf("%w", err)
-		}
+}
+
+// number takes the current token, which is one.
+func (s *scanner) number() float64 {
+	value, err := textfile.Number(s.text)
+	if err != nil {
+		s.failf("%w", err)
 	}
+	s.next()
+	return value
 }
 
 // nameLength finds the end of a name. Within brackets, as in x[a-b], signs belong to it.

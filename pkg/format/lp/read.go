@@ -2,6 +2,7 @@ package lp
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"strings"
 
@@ -27,6 +28,7 @@ type reader struct {
 	columns  columns.Table
 	rowNames columns.RowNames
 	terms    []model.Term
+	doubts   columns.Doubts
 }
 
 // Read parses an LP file. The result has no follower, and is valid otherwise. Variables come
@@ -48,8 +50,8 @@ func Read(in io.Reader) (*model.Problem, error) {
 	case len(r.columns.Vars) == 0:
 		r.failf("the file has no variables")
 	}
-	if r.stop(r.columns.Finish()); r.err != nil {
-		return nil, r.err
+	if err := cmp.Or(r.doubts.Check(&r.columns, r.err), r.columns.Finish()); err != nil {
+		return nil, err
 	}
 	r.rowNames.Fill(r.problem.Rows, "c")
 	p := r.problem

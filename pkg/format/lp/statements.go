@@ -49,8 +49,7 @@ func (r *reader) sum(maybeLimit bool) (constant float64) {
 	for started := false; r.isSign() || !started && (r.kind == number || r.kind == name && !r.atHeader()); started = true {
 		coef := r.signs()
 		if r.kind == number {
-			coef *= r.value
-			if r.next(); r.kind == '*' {
+			if coef *= r.coefficient(); r.kind == '*' {
 				r.next()
 			} else if maybeLimit && !started && r.first {
 				return coef
@@ -74,10 +73,12 @@ func (r *reader) limit() float64 {
 	sign := r.signs()
 	if r.kind != number {
 		r.expected("a number")
+		return 0
 	}
-	value := columns.Widen(sign * r.value)
-	r.next()
-	return value + 0
+	if r.section == "rows" {
+		r.doubtFortran()
+	}
+	return columns.Widen(sign*r.number()) + 0
 }
 
 func (r *reader) relation() kind {
