@@ -84,6 +84,9 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 		return nil, err
 	}
 	form, err := NewForm(p)
+	if err == nil {
+		err = form.refuseHugeBounds()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +116,7 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", algorithm.Name(), err)
 	}
-	return run.result(algorithm.Name(), status), nil
+	return form.noteHugeBounds(run.result(algorithm.Name(), status)), nil
 }
 
 func accepts(algorithm Algorithm, form *Form, opts Options) error {
