@@ -7,6 +7,8 @@ KERNEL ?= auto
 # A notebook or a folder of them, and where their HTML goes.
 NOTEBOOKS ?= notebooks
 HTML ?= build/notebooks
+# A folder of downloaded benchmark instances, or one with a reference.csv.
+INSTANCES ?= ../shared/instances/benchmark
 # Further options for JupyterLab, the benchmark or the studies.
 ARGS ?=
 
@@ -48,8 +50,8 @@ build: need-go ## build the command as bin/bilevel
 dist: need-go ## build archives of the command for Linux, macOS and Windows
 	go run ./internal/cmd/dist
 
-benchmark: setup ## solve the benchmark instances and compare with MibS
-	go run ./cmd/bilevel benchmark ../shared/instances/benchmark $(ARGS)
+benchmark: setup ## solve the instances in INSTANCES=DIR and compare with MibS
+	go run ./cmd/bilevel benchmark "$(INSTANCES)" $(ARGS)
 
 studies: setup ## rerun the papers' experiments at full size
 	go run ./cmd/studies $(ARGS)

@@ -2,6 +2,7 @@ package benchmark
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -17,7 +18,7 @@ type Benchmark struct {
 	Limit  time.Duration
 	// Parallel says that the solver uses several threads, so that the limit is on wall time.
 	Parallel bool
-	// The rival is the program MibS if that is set, else the rows of an earlier benchmark, else MibS's recorded runs.
+	// The rival is the program MibS if that is set, else the rows of an earlier benchmark, else the reference's recorded runs.
 	MibS    string
 	Earlier experiment.Results
 }
@@ -39,10 +40,19 @@ type Pair struct {
 	Ours, Rival Entry
 }
 
+// Unreadable reports whether the readers refused the file. A set of best known values may hold such models,
+// where among exact answers that is a fault. A crash differs from a refusal in having a time.
+func (p Pair) Unreadable() bool {
+	return p.Case.BestKnown && p.Ours.Status == experiment.Failed && p.Ours.Hash == "" && math.IsNaN(p.Ours.Seconds)
+}
+
+// Failed reports whether our run failed or had to be ended.
+func (p Pair) Failed() bool { return campaign.Faulty(p.Ours.Row) && !p.Unreadable() }
+
 // Recorded returns the rival's run of a case from the earlier rows or the reference, and whether there is one.
 func (b Benchmark) Recorded(c Case) (experiment.Row, bool) {
 	if b.Earlier == nil {
-		return c.MibS, true
+		return c.Rival, true
 	}
 	i := slices.IndexFunc(b.Earlier, func(r experiment.Row) bool { return r.Instance == c.Name && r.Solver != mibsName })
 	if i < 0 {
@@ -53,7 +63,10 @@ func (b Benchmark) Recorded(c Case) (experiment.Row, bool) {
 
 // Run solves a case in a process of its own, and then lets MibS do the same if it was given.
 func (b Benchmark) Run(ctx context.Context, c Case) (Pair, error) {
-	solver := campaign.Solver{Name: b.Solver.Name, Flags: slices.Concat(b.Solver.Flags, []string{"--aux", c.Aux})}
+	solver := campaign.Solver{Name: b.Solver.Name, Flags: b.Solver.Flags}
+	if c.Aux != "" {
+		solver.Flags = slices.Concat(solver.Flags, []string{"--aux", c.Aux})
+	}
 	ours, err := b.Worker.Execute(ctx, campaign.Run{Dir: b.Dir, Solver: solver, TimeLimit: b.Limit, MemoryLimit: campaign.DefaultMemoryLimit,
 		Instance: campaign.Instance{Name: c.Name, Source: c.Model, Labels: c.labels()}})
 	if err != nil {

@@ -2,6 +2,7 @@ package benchmark
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"stackelberg.example/bilevel/internal/process"
 	"stackelberg.example/bilevel/internal/shared"
 	"stackelberg.example/bilevel/pkg/experiment"
+	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -20,9 +22,9 @@ func TestMibSRecordGivesThePublishedMean(t *testing.T) {
 	b := Benchmark{Limit: 30 * time.Second}
 	var pairs []Pair
 	for _, c := range cases {
-		pairs = append(pairs, Pair{c, b.entry(c, c.MibS), b.entry(c, c.MibS)})
+		pairs = append(pairs, Pair{c, b.entry(c, c.Rival), b.entry(c, c.Rival)})
 	}
-	if got := strings.Join(b.line("all", pairs)[:7], " "); got != "all 120 101 2.03 101 2.03 1" {
+	if got := strings.Join(b.table(pairs).Rows[8][:7], " "); got != "all 120 101 2.03 101 2.03 1" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -72,6 +74,44 @@ func TestMibSOutputIsRead(t *testing.T) {
 	} {
 		if got := c.mibsRow(process.Outcome{Stdout: []byte(output)}).Status; got != want {
 			t.Errorf("%q: got %s", output, got)
+		}
+	}
+}
+
+func TestRunsAreJudgedByBestKnownValues(t *testing.T) {
+	nan := math.NaN()
+	for name, run := range map[string]struct {
+		reference, status solve.Status
+		cost, floor       float64 // the best known cost is 1000
+		want              string
+	}{
+		"the optimum":               {solve.Optimal, solve.Optimal, 1000.09, 1000.09, "proved near"},
+		"just below the optimum":    {solve.Optimal, solve.Optimal, 999.91, 999.91, "proved near"},
+		"a worse optimum":           {solve.Optimal, solve.Optimal, 1000.2, 1000.2, "wrong near"},
+		"a point below the optimum": {solve.Optimal, solve.TimeLimit, 999.8, 900, "wrong near"},
+		"falsely unbounded":         {solve.Optimal, solve.Unbounded, nan, nan, "wrong"},
+		"a bound above a point":     {solve.Feasible, solve.TimeLimit, nan, 1000.2, "wrong"},
+		"falsely infeasible":        {solve.Feasible, solve.Infeasible, nan, nan, "wrong"},
+		"a better optimum":          {solve.Feasible, solve.Optimal, 900, 900, "proved near improved"},
+		"the same point":            {solve.Feasible, solve.TimeLimit, 999.95, 900, "near"},
+		"near":                      {solve.Optimal, solve.TimeLimit, 1019, 900, "near"},
+		"not near":                  {solve.Optimal, solve.TimeLimit, 1021, 900, ""},
+		"up to an epsilon":          {solve.Optimal, solve.EpsilonOptimal, 1001, 1001, "near"},
+		"no point":                  {solve.Optimal, solve.TimeLimit, nan, 900, ""},
+		"the first point":           {solve.Unknown, solve.TimeLimit, 5, 0, "improved"},
+	} {
+		for _, sense := range []model.Sense{model.Minimize, model.Maximize} {
+			c := Case{BestKnown: true, Sense: sense, Status: run.reference, Objective: 1000 * sense.Sign()}
+			if c.Status == solve.Unknown {
+				c.Objective = nan
+			}
+			row := experiment.Row{Hash: "h", Sense: sense, Status: run.status, Objective: run.cost * sense.Sign(), Bound: run.floor * sense.Sign()}
+			wrong, settled := c.judge(row)
+			for word, got := range map[string]bool{"wrong": wrong != "", "proved": settled, "near": c.isNear(row), "improved": c.isImprovedBy(row)} {
+				if got != slices.Contains(strings.Fields(run.want), word) {
+					t.Errorf("%s, %v: %s is %v; %s", name, sense, word, got, wrong)
+				}
+			}
 		}
 	}
 }

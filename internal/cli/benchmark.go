@@ -18,10 +18,12 @@ import (
 
 func benchmarkCommand() command {
 	return command{name: "benchmark", arguments: "DIR", least: 1, most: 1,
-		summary: "check and time the solver against MibS on instances with known answers",
+		summary: "check and time the solver against a rival on instances with known answers",
 		details: `
 Runs each instance of DIR/reference.csv in a process of its own, one at a time, and prints a
 Markdown table by family. A crash, or an answer or a bound that contradicts the reference, gives exit status 1.
+If DIR has no reference.csv, it is searched for the public instances of the comparison with MibS,
+and those that are missing are named with their sources.
 
   bilevel benchmark DIR --out base.csv
   bilevel benchmark DIR --against base.csv --engine highs
@@ -59,8 +61,8 @@ func (b *benchmarkFlags) declare(flags *flag.FlagSet) {
 			return nil
 		})
 	}
-	flags.StringVar(&b.mibs, "mibs", "", "run this MibS `PROGRAM` side by side, instead of using its times in reference.csv")
-	flags.StringVar(&b.against, "against", "", "compare with an earlier benchmark's results `FILE` instead of MibS")
+	flags.StringVar(&b.mibs, "mibs", "", "run this MibS `PROGRAM` side by side, instead of using recorded times")
+	flags.StringVar(&b.against, "against", "", "compare with an earlier benchmark's results `FILE` instead of the recorded rival")
 	flags.StringVar(&b.out, "out", "", "write a row for each run to this results `FILE`")
 }
 
@@ -117,7 +119,25 @@ func (b *benchmarkFlags) cases(bm benchmark.Benchmark) ([]benchmark.Case, error)
 	if len(cases) == 0 {
 		return nil, inputErrorf("no instance passes the filters")
 	}
+	for _, c := range cases {
+		if bm.MibS != "" && c.Aux == "" && c.Missing == "" {
+			return nil, inputErrorf("MibS needs an MPS file and an aux file, and %s has none", c.Name)
+		}
+	}
 	return cases, nil
+}
+
+// present returns the cases whose files were found, and names the others.
+func present(c *console, cases []benchmark.Case) []benchmark.Case {
+	var found []benchmark.Case
+	for _, item := range cases {
+		if item.Missing == "" {
+			found = append(found, item)
+		} else {
+			c.notef("Missing for %s: %s\n", item.Name, item.Missing)
+		}
+	}
+	return found
 }
 
 func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) error {
@@ -130,9 +150,13 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 			return err
 		}
 	}
-	cases, err := b.cases(bm)
+	chosen, err := b.cases(bm)
 	if err != nil {
 		return err
+	}
+	cases := present(c, chosen)
+	if len(cases) == 0 {
+		return inputErrorf("%s has none of the chosen instances", bm.Dir)
 	}
 	var pairs []benchmark.Pair
 	var rows experiment.Results
@@ -150,7 +174,7 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 		if pair.Ours.Wrong != "" {
 			wrong++
 		}
-		if campaign.Faulty(pair.Ours.Row) {
+		if pair.Failed() {
 			faults++
 		}
 		if b.out != "" {
@@ -161,6 +185,9 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 	}
 	if len(pairs) > 0 {
 		c.printf("%s", bm.Report(pairs))
+	}
+	if missing := len(chosen) - len(cases); missing > 0 {
+		c.printf("\n%d of the %d instances were left out, since their files are missing.\n", missing, len(chosen))
 	}
 	switch {
 	case err != nil:
@@ -175,15 +202,26 @@ func (b *benchmarkFlags) run(ctx context.Context, c *console, args []string) err
 
 func describePair(p benchmark.Pair) string {
 	ours := p.Ours
-	text := fmt.Sprintf("%-28s %-11s %12s %6.2f s %8d nodes %4.0f MB  (rival: %.2f s)",
-		printable(p.Case.Name), ours.Status, number(ours.Objective), ours.CPUSeconds, ours.Nodes, ours.PeakMB, p.Rival.CPU)
+	if p.Unreadable() {
+		return fmt.Sprintf("%-28s cannot be read: %s", printable(p.Case.Name), printable(ours.Note))
+	}
+	text := fmt.Sprintf("%-28s %-11s %12s %6.2f s %8d nodes %4.0f MB",
+		printable(p.Case.Name), ours.Status, number(ours.Objective), ours.CPUSeconds, ours.Nodes, ours.PeakMB)
+	if p.Rival.Solver != "" {
+		text += fmt.Sprintf("  (rival: %.2f s)", p.Rival.CPU)
+	}
+	if p.Case.Published > 0 {
+		text += fmt.Sprintf("  (published: %.2f s)", p.Case.Published)
+	}
 	switch {
 	case ours.Wrong != "":
 		text += "  WRONG"
 	case !ours.Counted && ours.Note != "":
 		text += "  " + printable(ours.Note)
-	case !ours.Solved():
+	case !ours.Solved() && p.Case.Status.Proved():
 		text += fmt.Sprintf("  bound %s, optimum %s", number(ours.Bound), number(p.Case.Objective))
+	case !ours.Solved():
+		text += fmt.Sprintf("  bound %s, best known %s", number(ours.Bound), number(p.Case.Objective))
 	}
 	return text
 }
