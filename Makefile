@@ -61,10 +61,11 @@ cell-latency: setup ## time warm notebook cells
 
 test: lint test-api test-go test-race test-python check-notebooks notebooks ## run every check and test
 
-lint: test-tools $(GOLANGCI_LINT) ## run gofmt, go vet, golangci-lint and hadolint
+lint: test-tools $(GOLANGCI_LINT) ## run gofmt, go vet, bilevel vet, golangci-lint and hadolint
 	@unformatted=$$($(GO_FILES) -exec gofmt -l {} +) && [ -z "$$unformatted" ] || \
 		{ echo "gofmt would change:"; echo "$$unformatted"; exit 1; }
 	go vet ./...
+	go run ./cmd/bilevel vet ./...
 	GOLANGCI_LINT_CACHE="$$PWD/.tools/lint-cache" $(GOLANGCI_LINT) run --allow-parallel-runners ./...
 	.venv/bin/hadolint docker/Dockerfile
 

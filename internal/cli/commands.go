@@ -41,6 +41,7 @@ func commands() []command {
 		benchCommand(),
 		benchmarkCommand(),
 		newCommand(),
+		vetCommand(),
 		doctorCommand(),
 		versionCommand(),
 		helpCommand(),

@@ -28,7 +28,7 @@ checkout that you are in or built this command from, or the source in its archiv
 				c.printTable("  ", [][]string{
 					{"go run .", "solves the model in problem/problem.go"},
 					{"make lab", "opens the notebook"},
-					{"make check", "runs the test and the notebook headless"},
+					{"make check", "runs bilevel vet, the test and the notebook headless"},
 				})
 				return nil
 			}

@@ -70,7 +70,8 @@ func projectFiles(module, library string) (map[string][]byte, error) {
 	}
 	// The library's own requirements and checksums pin the project to the versions it was tested with.
 	_, requirements, _ = bytes.Cut(requirements, []byte("\n"))
-	goMod := fmt.Appendf(nil, "module %s\n%s\nrequire %s v0.0.0\n\nreplace %[3]s => %q\n", module, requirements, checkout.Module, filepath.ToSlash(library))
+	// As a tool, the command that the Makefile runs keeps its requirements through "go mod tidy".
+	goMod := fmt.Appendf(nil, "module %s\n%s\nrequire %s v0.0.0\n\ntool %[3]s/cmd/bilevel\n\nreplace %[3]s => %q\n", module, requirements, checkout.Module, filepath.ToSlash(library))
 	files := map[string][]byte{"go.mod": goMod, "go.sum": sums, ".gitignore": []byte("/build/\n.ipynb_checkpoints/\n")}
 	err := fs.WalkDir(template, "template", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {

@@ -11,7 +11,8 @@ type (
 	Problem = model.Problem
 	// Builder assembles a [Problem].
 	Builder = model.Builder
-	// Var is a variable, and its position in any point.
+	// Var is a variable, and its position in any point. Write x.Plus(y) and
+	// x.Times(3): x + y and 3*x compile, but name some other variable. See [model.Var].
 	Var = model.Var
 	// Const is a number in an expression.
 	Const = model.Const

@@ -13,7 +13,7 @@ func TestImportsNothingHeavy(t *testing.T) {
 		t.Fatalf("go list: %v\n%s", err, out)
 	}
 	for _, path := range strings.Fields(string(out)) {
-		if strings.HasPrefix(path, "gonum.org/") || path == "net" || path == "testing" {
+		if strings.HasPrefix(path, "gonum.org/") || path == "net" || path == "testing" || path == "go/types" {
 			t.Errorf("the package depends on %s", path)
 		}
 	}

@@ -55,6 +55,10 @@ func (s Sense) Sign() float64 {
 }
 
 // Var is a position in [Problem.Vars], and so also in any point.
+//
+// Go's operators work on that position: x + y, 3*x and -x compile, and name
+// some other variable. Write x.Plus(y), x.Times(3) and x.Times(-1). The command
+// "bilevel vet" finds such arithmetic.
 type Var int
 
 // Variable is one decision. A binary variable is an integer one within [0, 1].

@@ -19,8 +19,11 @@ import (
 )
 
 const (
-	mainFile = "main.go"
-	testFile = "main_test.go"
+	mainFile   = "main.go"
+	testFile   = "main_test.go"
+	binaryFile = workFolder + "/cell"
+	// scratchFolder holds the work files of the latest go command.
+	scratchFolder = workFolder + "/go"
 )
 
 // quickFlags leave out the debugging tables, which take much of the time of a
@@ -34,33 +37,46 @@ var lazyCollector = []string{"GOGC=off", "GOMEMLIMIT=1GiB"}
 // needsGet matches the go tool's ways of saying that `go get` would help.
 var needsGet = regexp.MustCompile(`no required module provides|missing go\.sum entry|updates to go\.mod needed|replaced but not required`)
 
-// build compiles the draft and returns the path of the binary.
-func (s *Session) build(ctx context.Context, draft cell.Draft, isTest bool) (string, error) {
+// workNote is the line that -work adds to the go tool's messages.
+var workNote = regexp.MustCompile(`(?m)^WORK=.*\n?`)
+
+// build compiles and vets the draft, and returns the path of the binary.
+func (e *execution) build(ctx context.Context, draft cell.Draft) (string, error) {
 	file, verb := mainFile, []string{"build"}
-	if isTest {
+	if e.isTest {
 		file, verb = testFile, []string{"test", "-c", "-vet=off"}
 	}
-	if err := s.remove(mainFile, testFile); err != nil {
+	// An old binary could spare the go tool the link, whose list of packages the vetter reads.
+	if err := e.remove(mainFile, testFile, binaryFile); err != nil {
 		return "", err
 	}
-	found, err := s.importer.resolve(ctx, s.module, draft.Missing, draft.Unused)
+	found, err := e.importer.resolve(ctx, e.module, draft.Missing, draft.Unused)
 	if err != nil {
 		return "", err
 	}
-	if err := os.WriteFile(filepath.Join(s.module, file), []byte(draft.Source(found)), 0o600); err != nil {
+	file = filepath.Join(e.module, file)
+	if err := os.WriteFile(file, []byte(draft.Source(found)), 0o600); err != nil {
 		return "", err
 	}
 
-	binary := filepath.Join(s.module, workFolder, "cell")
-	args := slices.Concat(verb, quickFlags, s.buildFlags, []string{"-o", binary})
-	err = s.goTool(ctx, args...)
-	if err != nil && !s.noAutoGet && needsGet.MatchString(err.Error()) {
-		if err = s.goTool(ctx, "get", "-t", "."); err == nil {
-			err = s.goTool(ctx, args...)
+	binary := filepath.Join(e.module, binaryFile)
+	args := slices.Concat(verb, quickFlags, e.buildFlags, []string{"-work", "-o", binary})
+	err = e.goTool(ctx, args...)
+	if err != nil && !e.noAutoGet && needsGet.MatchString(err.Error()) {
+		if err = e.goTool(ctx, "get", "-t", "."); err == nil {
+			err = e.goTool(ctx, args...)
 		}
 	}
 	if err != nil {
-		return "", s.quoteSources(err.Error())
+		return "", e.quoteSources(workNote.ReplaceAllString(err.Error(), ""))
+	}
+
+	mistakes, err := e.vetter.mistakes(file, filepath.Join(e.module, scratchFolder))
+	if err != nil { // the compiler has accepted the cell, so the fault is not the user's
+		e.warn("This cell was not checked for arithmetic on variables: %v", err)
+	}
+	if len(mistakes) > 0 {
+		return "", e.quoteSources(strings.Join(mistakes, "\n"))
 	}
 	return binary, nil
 }
@@ -79,8 +95,11 @@ func (s *Session) goOutput(ctx context.Context, args ...string) (string, error) 
 	}
 	command.Dir = s.module
 	// Scratch files go where they are removed even if the build is killed.
-	scratch := "GOTMPDIR=" + filepath.Join(s.module, workFolder)
-	command.Env = slices.Concat(lazyCollector, command.Environ(), []string{scratch})
+	scratch := filepath.Join(s.module, scratchFolder)
+	if err := errors.Join(os.RemoveAll(scratch), os.Mkdir(scratch, 0o700)); err != nil {
+		return "", err
+	}
+	command.Env = slices.Concat(lazyCollector, command.Environ(), []string{"GOTMPDIR=" + scratch})
 	var stdout, stderr bytes.Buffer
 	err := s.runner.Run(ctx, command, &stdout, &stderr)
 	switch printed := strings.TrimSpace(stdout.String() + stderr.String()); {

@@ -33,6 +33,7 @@ type Session struct {
 	memory     cell.Memory
 	sources    map[int]string // the text of each cell, to quote in errors
 	importer   importer
+	vetter     vetter
 	assistant  assistant
 	buildFlags []string
 	noAutoGet  bool
@@ -118,7 +119,7 @@ func (e *execution) run(ctx context.Context, number int, text string) error {
 	if err != nil {
 		return e.syntaxError(err)
 	}
-	binary, err := e.build(ctx, program.Draft(), e.isTest)
+	binary, err := e.build(ctx, program.Draft())
 	if err != nil {
 		return err
 	}
