@@ -5,6 +5,8 @@ package kernel
 import (
 	"context"
 	"errors"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -29,12 +31,18 @@ type codeRequest struct {
 	Silent       bool   `json:"silent"`
 	StoreHistory bool   `json:"store_history"`
 	StopOnError  bool   `json:"stop_on_error"`
+	// Expressions are evaluated after the code, and answered under the same names.
+	Expressions map[string]string `json:"user_expressions"`
 }
 
 func (k *kernel) shellReply(ctx context.Context, request *wire.Request) wire.Content {
 	doomed := k.doomed > 0
 	if doomed {
 		k.doomed--
+	}
+	if strings.HasPrefix(request.Kind(), "comm_") && request.Kind() != "comm_info_request" {
+		k.refuseComm(request)
+		return nil
 	}
 	content := codeRequest{StoreHistory: true, StopOnError: true}
 	if err := request.Decode(&content); err != nil {
@@ -76,8 +84,10 @@ func (k *kernel) execute(ctx context.Context, request *wire.Request, content cod
 	err := k.session.Execute(ctx, number, content.Code, out)
 	out.Close()
 
-	reply := wire.Content{"status": "ok", "payload": []any{}, "user_expressions": wire.Content{}}
-	if err != nil {
+	var reply wire.Content
+	if err == nil {
+		reply = wire.Content{"status": "ok", "payload": []any{}, "user_expressions": k.evaluate(ctx, content.Expressions)}
+	} else {
 		reply = errorContent(err)
 		publish("error", wire.Content{"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"]})
 		if content.StopOnError && !content.Silent {
@@ -87,6 +97,35 @@ func (k *kernel) execute(ctx context.Context, request *wire.Request, content cod
 	}
 	reply["execution_count"] = k.executionCount
 	return reply
+}
+
+// evaluate gives each expression's value or error. Neither shows in the notebook.
+func (k *kernel) evaluate(ctx context.Context, expressions map[string]string) wire.Content {
+	answers := wire.Content{}
+	for _, name := range slices.Sorted(maps.Keys(expressions)) {
+		out := output.New(func(string, wire.Content) {}, map[string]bool{})
+		text, err := k.session.Evaluate(ctx, expressions[name], out)
+		out.Close()
+		if err != nil {
+			answers[name] = errorContent(err)
+		} else {
+			answers[name] = wire.Content{"status": "ok", "data": wire.Content{"text/plain": text}, "metadata": wire.Content{}}
+		}
+	}
+	return answers
+}
+
+// refuseComm closes a comm that a front end opens or writes to. The kernel has
+// no comm targets, and the front end would otherwise wait for an answer.
+func (k *kernel) refuseComm(request *wire.Request) {
+	var content struct {
+		ID string `json:"comm_id"`
+	}
+	if err := request.Decode(&content); err != nil || content.ID == "" {
+		k.log.Printf("ignored a %s that names no comm", request.Kind())
+	} else if request.Kind() != "comm_close" {
+		request.Publish("comm_close", wire.Content{"comm_id": content.ID, "data": wire.Content{}})
+	}
 }
 
 func errorContent(err error) wire.Content {

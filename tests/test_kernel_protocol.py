@@ -64,3 +64,27 @@ def test_silent_requests_show_nothing_and_take_no_number(kernel: Frontend) -> No
     assert silent.outputs == []
     assert (kernel.folder / "ran").exists()
     assert kernel.run("").reply["execution_count"] == 1
+
+
+def test_user_expressions_are_answered_and_show_nothing(kernel: Frontend) -> None:
+    kernel.printed('var n = func() int { fmt.Print("initialised"); return 6 }()')
+    values = {"product": "n * 7", "negation": "!(n > 0)", "call": 'strings.Repeat("é", 2) // twice'}
+    faults = {"undefined": "missing", "statement": "n := 1", "panic": "[]int{}[n]"}
+    run = kernel.finish(kernel.client.execute("", user_expressions=values | faults))
+    answers = run.reply["user_expressions"]
+    assert (run.reply["status"], run.outputs) == ("ok", [])
+    assert answers["product"] == {"status": "ok", "data": {"text/plain": "42"}, "metadata": {}}
+    assert [answers[name]["data"]["text/plain"] for name in values] == ["42", "false", "éé"]
+    assert [answers[name]["status"] for name in faults] == ["error"] * len(faults)
+    assert "undefined: missing" in answers["undefined"]["evalue"]
+    assert kernel.printed("%%\nfmt.Print(n)") == "initialised6"
+
+
+@pytest.mark.parametrize("kind", ["comm_open", "comm_msg", "comm_close"])
+def test_an_unknown_comm_is_closed(kernel: Frontend, kind: str) -> None:
+    message = kernel.client.session.msg(kind, {"comm_id": "c1", "target_name": "jupyter.widget", "data": {}})
+    kernel.client.shell_channel.send(message)
+    published = [(output["msg_type"], output["content"]) for output in kernel.collect(message["header"]["msg_id"])]
+    assert published == ([] if kind == "comm_close" else [("comm_close", {"comm_id": "c1", "data": {}})])
+    request = kernel.client.kernel_info()
+    assert kernel.client.get_shell_msg(timeout=PATIENCE)["parent_header"]["msg_id"] == request
