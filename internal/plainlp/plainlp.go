@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -50,13 +51,14 @@ func Restate(p *model.Problem, moveConstant bool) (*model.Problem, error) {
 // Restore undoes [Restate]. It never changes what a problem means.
 func Restore(p *model.Problem) *model.Problem {
 	q := *p
-	q.Rows = nil
-	taken := make(map[string]bool, len(p.Rows))
-	for _, r := range p.Rows {
-		taken[r.Name] = true
+	q.Rows = slices.Grow([]model.Row(nil), len(p.Rows))
+	names, _ := nameindex.Of(len(p.Rows), func(i int) string { return p.Rows[i].Name })
+	taken := func(name string) bool {
+		_, found := names.Find([]byte(name))
+		return found
 	}
 	for rest := p.Rows; len(rest) > 0; {
-		if r, halves := joined(rest); halves && !taken[r.Name] {
+		if r, halves := joined(rest); halves && !taken(r.Name) {
 			q.Rows, rest = append(q.Rows, r), rest[2:]
 		} else {
 			q.Rows, rest = append(q.Rows, rest[0]), rest[1:]

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 	"testing"
+	"time"
 
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/model"
@@ -19,7 +20,11 @@ const readVariable = "BILEVEL_BENCHMARK_READ"
 // TestMain lets the test binary serve as a fresh process that only reads one file.
 func TestMain(m *testing.M) {
 	if path := os.Getenv(readVariable); path != "" {
-		fmt.Println("nonzeros:", bilevel.Must(bilevel.Read(path)).Structure().Nonzeros)
+		nonzeros := 0
+		for _, row := range bilevel.Must(bilevel.Read(path)).Rows {
+			nonzeros += len(row.Terms)
+		}
+		fmt.Println("nonzeros:", nonzeros)
 		status, _ := os.ReadFile("/proc/self/status") // only Linux has it
 		fmt.Print(string(status))
 		return
@@ -44,7 +49,7 @@ func scattered(nonzeros int) *model.Problem {
 	return p
 }
 
-// BenchmarkRead reports the time and the peak resident memory of a process that reads one file.
+// BenchmarkRead reports the wall time, the CPU time and the peak resident memory of a process that reads one file.
 func BenchmarkRead(b *testing.B) {
 	for _, nonzeros := range []int{1e6, 1e7} {
 		for _, extension := range []string{"mps", "mps.gz", "lp", "blp"} {
@@ -55,9 +60,13 @@ func BenchmarkRead(b *testing.B) {
 				}
 				b.Setenv(readVariable, path)
 				var output []byte
+				var cpu time.Duration
 				for b.Loop() {
-					output = bilevel.Must(exec.CommandContext(b.Context(), bilevel.Must(os.Executable())).Output())
+					reader := exec.CommandContext(b.Context(), bilevel.Must(os.Executable()))
+					output = bilevel.Must(reader.Output())
+					cpu += reader.ProcessState.UserTime() + reader.ProcessState.SystemTime()
 				}
+				b.ReportMetric(cpu.Seconds()/float64(b.N), "cpu-s/op")
 				if !regexp.MustCompile(fmt.Sprintf(`nonzeros: %d\n`, nonzeros)).Match(output) {
 					b.Fatalf("read %s", output)
 				}

@@ -3,6 +3,8 @@ package model
 import (
 	"fmt"
 	"math"
+
+	"stackelberg.example/bilevel/internal/nameindex"
 )
 
 // maxMagnitude is the size from which a coefficient drowns the others in double precision.
@@ -47,16 +49,17 @@ func (p *Problem) Validate() error {
 	case len(p.Followers) == 0:
 		return objectiveError(Follower, "it is not set")
 	}
-	names := make(map[string]bool, len(p.Vars))
+	_, repeat := nameindex.Of(len(p.Vars), func(j int) string { return p.Vars[j].Name })
+	terms := termChecker{problem: p, uses: make([]use, len(p.Vars))}
 	for j, v := range p.Vars {
-		if fault := p.entryFault(names, j, v.Name, v.Level, v.Lower, v.Upper); fault != "" {
+		if fault := p.entryFault(j == repeat, j, v.Name, v.Level, v.Lower, v.Upper); fault != "" {
 			return variableError(v.Name, "%s", fault)
 		}
+		terms.uses[j].level = int32(v.Level)
 	}
-	names = make(map[string]bool, len(p.Rows))
-	terms := termChecker{problem: p, lastUse: make([]int, len(p.Vars))}
+	_, repeat = nameindex.Of(len(p.Rows), func(i int) string { return p.Rows[i].Name })
 	for i, r := range p.Rows {
-		fault := p.entryFault(names, i, r.Name, r.Level, r.Lower, r.Upper)
+		fault := p.entryFault(i == repeat, i, r.Name, r.Level, r.Lower, r.Upper)
 		if fault == "" {
 			fault = terms.fault(r.Terms, r.Level)
 		}
@@ -79,12 +82,12 @@ func (p *Problem) Validate() error {
 	return nil
 }
 
-// entryFault checks what variables and rows have in common, and adds the name to taken.
-func (p *Problem) entryFault(taken map[string]bool, position int, name string, level Level, lower, upper float64) string {
+// entryFault checks what variables and rows have in common.
+func (p *Problem) entryFault(repeated bool, position int, name string, level Level, lower, upper float64) string {
 	switch {
 	case name == "":
 		return fmt.Sprintf("the one at position %d has no name", position)
-	case taken[name]:
+	case repeated:
 		return "the name is used twice"
 	case level < Leader || int(level) > len(p.Followers):
 		return fmt.Sprintf("it belongs to %v, which has no objective", level)
@@ -95,14 +98,16 @@ func (p *Problem) entryFault(taken map[string]bool, position int, name string, l
 	case math.IsInf(lower, 1) || math.IsInf(upper, -1):
 		return fmt.Sprintf("no number lies within its bounds [%v, %v]", lower, upper)
 	}
-	taken[name] = true
 	return ""
 }
 
+// use is all that the check of a term needs of its variable. It is small, so that those of a large problem stay in the cache.
+type use struct{ level, lastList int32 }
+
 type termChecker struct {
 	problem *Problem
-	lastUse []int // per variable, the latest list that held it
-	lists   int
+	uses    []use
+	lists   int32
 }
 
 func (c *termChecker) fault(terms []Term, owner Level) string {
@@ -111,16 +116,16 @@ func (c *termChecker) fault(terms []Term, owner Level) string {
 		if t.Var < 0 || int(t.Var) >= len(c.problem.Vars) {
 			return fmt.Sprintf("variable number %d is not in this problem", t.Var)
 		}
-		v := &c.problem.Vars[t.Var]
+		v, used := &c.problem.Vars[t.Var], &c.uses[t.Var]
 		switch {
-		case c.lastUse[t.Var] == c.lists:
+		case used.lastList == c.lists:
 			return fmt.Sprintf("it holds %q twice", v.Name)
 		case !(math.Abs(t.Coef) < maxMagnitude):
 			return fmt.Sprintf("the coefficient of %q is %v; it must be a number below %g in size", v.Name, t.Coef, maxMagnitude)
-		case owner != Leader && v.Level != Leader && v.Level != owner:
+		case owner != Leader && Level(used.level) != Leader && Level(used.level) != owner:
 			return fmt.Sprintf("it belongs to follower %d but holds %q of follower %d; followers must not share variables", owner, v.Name, v.Level)
 		}
-		c.lastUse[t.Var] = c.lists
+		used.lastList = c.lists
 	}
 	return ""
 }

@@ -87,7 +87,8 @@ func (f *Form) noteHugeBounds(res *Result) *Result {
 		if res.Status != Unbounded && !noReply && (res.Point == nil || !b.brokenAt(res.Point)) {
 			continue
 		}
-		if count++; count <= mostNamed {
+		count++
+		if count <= mostNamed {
 			named = append(named, fmt.Sprintf("the %v of %s %q", b, b.part, b.name))
 		}
 	}

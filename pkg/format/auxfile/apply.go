@@ -2,11 +2,11 @@ package auxfile
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -128,7 +128,7 @@ type catalogue struct {
 
 // resolve turns references into distinct positions.
 func (c catalogue) resolve(list []reference, indices bool) ([]int, error) {
-	var byName map[string]int
+	var byName *nameindex.Index
 	positions := make([]int, len(list))
 	listedAt := make([]int, c.size)
 	for k, r := range list {
@@ -144,7 +144,7 @@ func (c catalogue) resolve(list []reference, indices bool) ([]int, error) {
 				byName = c.index()
 			}
 			var ok bool
-			if at, ok = byName[r.text]; !ok {
+			if at, ok = byName.Find([]byte(r.text)); !ok {
 				return nil, c.missing(r, byName)
 			}
 		}
@@ -156,11 +156,8 @@ func (c catalogue) resolve(list []reference, indices bool) ([]int, error) {
 	return positions, nil
 }
 
-func (c catalogue) index() map[string]int {
-	byName := make(map[string]int, c.size)
-	for k := range c.size {
-		byName[c.name(k)] = k
-	}
+func (c catalogue) index() *nameindex.Index {
+	byName, _ := nameindex.Of(c.size, c.name)
 	return byName
 }
 
@@ -169,16 +166,16 @@ func (c catalogue) index() map[string]int {
 func (c catalogue) checkNames(list []reference) error {
 	byName := c.index()
 	for _, r := range list {
-		if _, known := byName[r.text]; !known && !r.couldBeIndex() {
+		if _, known := byName.Find([]byte(r.text)); !known && !r.couldBeIndex() {
 			return c.missing(r, byName)
 		}
 	}
 	return nil
 }
 
-func (c catalogue) missing(r reference, byName map[string]int) error {
+func (c catalogue) missing(r reference, byName *nameindex.Index) error {
 	if r.couldBeIndex() {
 		return textfile.Errorf(r.line, "the model has no %s named %q, and it cannot be an index, since other LC or LR values are names", c.kind, r.text)
 	}
-	return textfile.Errorf(r.line, "the model has no %s %q%s", c.kind, r.text, textfile.Suggest(r.text, maps.Keys(byName)))
+	return textfile.Errorf(r.line, "the model has no %s %q%s", c.kind, r.text, textfile.Suggest(r.text, byName.All()))
 }

@@ -88,7 +88,8 @@ func (p *parser) factor(depth int) (constant float64) {
 		p.doubt()
 		constant = p.value
 	case p.atName():
-		p.terms = append(p.terms, model.Term{Var: p.columns.Intern(p.text, p.line), Coef: 1})
+		p.columns.Mention(p.text, p.line)
+		p.terms = append(p.terms, model.Term{Coef: 1})
 	case p.kind == '(' && depth == maxNesting:
 		p.fail(p.line, "parentheses nest deeper than the limit of %d", maxNesting)
 	case p.kind == '(':

@@ -6,15 +6,17 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
 // finish checks what only the whole text shows, and puts the variables in declared order.
 func (p *parser) finish() (*model.Problem, error) {
-	if err := cmp.Or(p.doubts.Check(&p.columns, nil), p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish()); err != nil {
+	if err := cmp.Or(p.doubts.Check(&p.columns, nil), p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish(),
+		columns.NameRows(p.rows, p.rowLines, "r")); err != nil {
 		return nil, err
 	}
-	problem := &model.Problem{Name: p.name, Rows: p.rows}
+	problem := &model.Problem{Name: p.name, Vars: make([]model.Variable, 0, len(p.order)), Rows: p.rows}
 	position := make([]model.Var, len(p.order))
 	for j, v := range p.order {
 		position[v] = model.Var(j)
@@ -34,7 +36,6 @@ func (p *parser) finish() (*model.Problem, error) {
 		problem.Followers = append(problem.Followers, l.objective)
 	}
 	problem.Leader, problem.Followers = problem.Followers[0], problem.Followers[1:]
-	p.rowNames.Fill(p.rows, "r")
 	if err := problem.Validate(); err != nil {
 		return nil, textfile.Errorf(p.lineOf(err), "%w", err)
 	}
@@ -43,7 +44,7 @@ func (p *parser) finish() (*model.Problem, error) {
 
 func (p *parser) checkVariables() error {
 	for j, v := range p.columns.Vars {
-		if p.declaredAt[model.Var(j)] == 0 {
+		if p.columns.Lines[j].Declared == 0 {
 			return textfile.Errorf(p.columns.Lines[j].First, "%q is not declared: list it as continuous, integer or binary under the level that owns it%s",
 				v.Name, p.columns.Suggest([]byte(v.Name)))
 		}

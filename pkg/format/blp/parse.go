@@ -55,17 +55,15 @@ type parser struct {
 	ended        bool
 	previousLine int // where the last good statement starts
 
-	columns    columns.Table // in order of first mention
-	declaredAt map[model.Var]int
-	order      []model.Var
-	suspects   []suspect
-	bounded    []claim
-	doubts     columns.Doubts
+	columns  columns.Table // in order of first mention
+	order    []model.Var
+	suspects []suspect
+	bounded  []claim
+	doubts   columns.Doubts
 
 	terms    []model.Term // of the current statement
 	rows     []model.Row
 	rowLines []int
-	rowNames columns.RowNames
 }
 
 // Parse reads a problem from text, where the closing "end" is optional.
@@ -76,8 +74,7 @@ func Parse(text string) (*model.Problem, error) { return read(strings.NewReader(
 func Read(in io.Reader) (*model.Problem, error) { return read(in, true) }
 
 func read(in io.Reader, needsEnd bool) (*model.Problem, error) {
-	p := &parser{lexer: lexer{lines: textfile.NewLines(in)}, level: -1, levels: make([]level, 1),
-		declaredAt: map[model.Var]int{}, rowNames: columns.RowNames{}}
+	p := &parser{lexer: lexer{lines: textfile.NewLines(in)}, level: -1, levels: make([]level, 1)}
 	for p.next(); p.kind != endOfFile; {
 		line := p.line
 		if p.statement(); p.err == nil {

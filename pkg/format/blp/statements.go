@@ -35,7 +35,7 @@ func (p *parser) objective(sense model.Sense, line int) {
 	if p.relation() {
 		p.fail(p.line, "an objective cannot hold %q; rows go under 'subject to'", p.text)
 	}
-	terms, err := columns.Combine(p.terms, line)
+	terms, err := p.columns.Combine(p.terms, line)
 	if p.check(err); math.IsNaN(constant) || math.IsInf(constant, 0) {
 		p.fail(line, "the objective's constant is %v", constant)
 	}
@@ -79,12 +79,9 @@ func (p *parser) row() {
 }
 
 func (p *parser) addRow(name string, limits interval, line int) {
-	terms, err := columns.Combine(p.terms, line)
+	terms, err := p.columns.Combine(p.terms, line)
 	if p.check(err); columns.Empty(limits.lower, limits.upper) {
 		p.fail(line, "no number lies within the row's limits [%v, %v]", limits.lower, limits.upper)
-	}
-	if earlier, free := p.rowNames.Claim(name, line); !free && name != "" {
-		p.fail(line, "the row name %q is used twice, first on line %d", name, earlier)
 	}
 	p.rows = append(p.rows, model.Row{Name: name, Level: p.level, Terms: terms, Lower: limits.lower, Upper: limits.upper})
 	p.rowLines = append(p.rowLines, line)
@@ -164,10 +161,10 @@ func (p *parser) declare(v model.Var, bounds interval, line int) {
 	variable := &p.columns.Vars[v]
 	if p.section == "bounds" {
 		p.bounded = append(p.bounded, claim{v, p.level, line})
-	} else if earlier := p.declaredAt[v]; earlier != 0 {
+	} else if earlier := p.columns.Lines[v].Declared; earlier != 0 {
 		p.fail(line, "%q is declared twice, first on line %d; a row goes under 'subject to', and a further bound under 'bounds'", variable.Name, earlier)
 	} else {
-		p.declaredAt[v], p.order = line, append(p.order, v)
+		p.columns.Lines[v].Declared, p.order = line, append(p.order, v)
 		variable.Level, variable.Integer = p.level, p.section != "continuous"
 	}
 	if p.section == "binary" {

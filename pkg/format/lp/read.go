@@ -26,7 +26,7 @@ type reader struct {
 	problem  model.Problem
 	section  string
 	columns  columns.Table
-	rowNames columns.RowNames
+	rowLines []int
 	terms    []model.Term
 	doubts   columns.Doubts
 }
@@ -34,7 +34,7 @@ type reader struct {
 // Read parses an LP file. The result has no follower, and is valid otherwise. Variables come
 // in order of first appearance. An error is a *format.Error.
 func Read(in io.Reader) (*model.Problem, error) {
-	r := &reader{scanner: scanner{lines: textfile.NewLines(in)}, rowNames: columns.RowNames{}}
+	r := &reader{scanner: scanner{lines: textfile.NewLines(in)}}
 	r.next()
 	r.objective()
 	for r.kind != endOfFile && r.section != "end" {
@@ -50,10 +50,9 @@ func Read(in io.Reader) (*model.Problem, error) {
 	case len(r.columns.Vars) == 0:
 		r.failf("the file has no variables")
 	}
-	if err := cmp.Or(r.doubts.Check(&r.columns, r.err), r.columns.Finish()); err != nil {
+	if err := cmp.Or(r.doubts.Check(&r.columns, r.err), r.columns.Finish(), columns.NameRows(r.problem.Rows, r.rowLines, "c")); err != nil {
 		return nil, err
 	}
-	r.rowNames.Fill(r.problem.Rows, "c")
 	p := r.problem
 	p.Name, p.Vars = r.title, r.columns.Vars
 	return &p, nil

@@ -24,7 +24,7 @@ func (r *reader) objective() {
 		r.next()
 	}
 	constant := r.sum(false)
-	terms, err := columns.Combine(r.terms, line)
+	terms, err := r.columns.Combine(r.terms, line)
 	if r.stop(err); math.IsInf(constant, 0) || math.IsNaN(constant) {
 		r.stop(textfile.Errorf(line, "the objective's constant is %v", constant))
 	}
@@ -49,7 +49,8 @@ func (r *reader) sum(maybeLimit bool) (constant float64) {
 	for started := false; r.isSign() || !started && (r.kind == number || r.kind == name && !r.atHeader()); started = true {
 		coef := r.signs()
 		if r.kind == number {
-			if coef *= r.coefficient(); r.kind == '*' {
+			coef *= r.coefficient()
+			if r.kind == '*' {
 				r.next()
 			} else if maybeLimit && !started && r.first {
 				return coef
@@ -62,7 +63,8 @@ func (r *reader) sum(maybeLimit bool) (constant float64) {
 			r.expected("a number or a variable")
 			break
 		}
-		r.terms = append(r.terms, model.Term{Var: r.columns.Intern(r.text, r.line), Coef: coef})
+		r.columns.Mention(r.text, r.line)
+		r.terms = append(r.terms, model.Term{Coef: coef})
 		r.next()
 	}
 	return constant
@@ -107,9 +109,6 @@ func (r *reader) row() {
 	row, line := model.Row{Lower: -model.Inf, Upper: model.Inf}, r.line
 	if r.kind == label {
 		row.Name = string(r.text)
-		if earlier, free := r.rowNames.Claim(row.Name, line); !free {
-			r.failf("the row name %q is used twice, first on line %d", row.Name, earlier)
-		}
 		r.next()
 	}
 	written := !r.isRelation()
@@ -124,12 +123,12 @@ func (r *reader) row() {
 	if !r.first && r.kind != label {
 		r.failf("expected the end of the row, found %q; its right-hand side must be one number", r.text)
 	}
-	terms, err := columns.Combine(r.terms, line)
+	terms, err := r.columns.Combine(r.terms, line)
 	if r.stop(err); columns.Empty(row.Lower, row.Upper) {
 		r.stop(textfile.Errorf(line, "no number lies within the row's limits [%v, %v]", row.Lower, row.Upper))
 	}
 	row.Terms = terms
-	r.problem.Rows = append(r.problem.Rows, row)
+	r.problem.Rows, r.rowLines = append(r.problem.Rows, row), append(r.rowLines, line)
 }
 
 // rowAfterNumber reads what follows "number relation": a range, or the limit of a row with no variables.

@@ -14,26 +14,24 @@ type entry struct {
 	value float64
 }
 
+type rowState struct{ nonzeros, lastColumn int32 }
+
 // matrix takes entries by column and gives them back by row.
 type matrix struct {
-	chunks     [][]entry // so that growing never copies
-	counts     []int     // nonzeros per row
-	lastColumn []int32
-	taken      map[position]bool // only once a column has come back after another
+	chunks [][]entry // so that growing never copies
+	rows   []rowState
+	taken  map[position]bool // only once a column has come back after another
 }
 
-func (m *matrix) addRow() {
-	m.counts = append(m.counts, 0)
-	m.lastColumn = append(m.lastColumn, -1)
-}
+func (m *matrix) addRow() { m.rows = append(m.rows, rowState{lastColumn: -1}) }
 
 // add returns false if the position already has an entry.
 func (m *matrix) add(row int, column model.Var, value float64) bool {
 	at := position{int32(row), int32(column)}
-	if m.lastColumn[row] == at.column {
+	if m.rows[row].lastColumn == at.column {
 		return false
 	}
-	m.lastColumn[row] = at.column
+	m.rows[row].lastColumn = at.column
 	if m.taken != nil {
 		if m.taken[at] {
 			return false
@@ -47,7 +45,7 @@ func (m *matrix) add(row int, column model.Var, value float64) bool {
 	}
 	m.chunks[last] = append(m.chunks[last], entry{at, value})
 	if value != 0 {
-		m.counts[row]++
+		m.rows[row].nonzeros++
 	}
 	return true
 }
@@ -67,22 +65,24 @@ func (m *matrix) expectDisorder() {
 
 // byRow returns each row's nonzeros in column order.
 func (m *matrix) byRow() [][]model.Term {
-	total := 0
-	for _, n := range m.counts {
-		total += n
+	next, total := make([]int, len(m.rows)), 0
+	for i, row := range m.rows {
+		next[i] = total
+		total += int(row.nonzeros)
 	}
 	store := make([]model.Term, total)
-	rows := make([][]model.Term, len(m.counts))
-	for i, n := range m.counts {
-		if n > 0 {
-			rows[i], store = store[:0:n], store[n:]
-		}
-	}
 	for _, chunk := range m.chunks {
 		for _, e := range chunk {
 			if e.value != 0 {
-				rows[e.row] = append(rows[e.row], model.Term{Var: model.Var(e.column), Coef: e.value})
+				store[next[e.row]] = model.Term{Var: model.Var(e.column), Coef: e.value}
+				next[e.row]++
 			}
+		}
+	}
+	rows := make([][]model.Term, len(m.rows))
+	for i, row := range m.rows {
+		if n := row.nonzeros; n > 0 {
+			rows[i], store = store[:n:n], store[n:]
 		}
 	}
 	if m.taken != nil {

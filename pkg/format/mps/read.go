@@ -2,12 +2,15 @@ package mps
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"slices"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -30,7 +33,7 @@ type reader struct {
 	problem model.Problem
 	section string
 	seen    map[string]bool
-	lastTry bool // the line is known to be wrong, and is read again for the message
+	spaced  bool // a name has held a space, so the file is in fixed MPS
 
 	senseStated bool
 	doubt       string // a comment that speaks of maximising
@@ -39,12 +42,13 @@ type reader struct {
 	objectiveName string
 	objective     int // its position in rows, or -1
 	rows          []row
-	rowIndex      map[string]int
-	lastRow       int
+	rowIndex      nameindex.Index
+	dollarRows    bool // the name of some row starts with $
 
 	columns  columns.Table
 	column   model.Var
 	integral bool // between INTORG and INTEND
+	queue    queue
 	matrix   matrix
 	// OR-Tools names a column with no entries only in BOUNDS. Elsewhere that is more likely a slip.
 	omitsEmptyColumns bool
@@ -55,15 +59,15 @@ type reader struct {
 // An error is a *format.Error.
 func Read(in io.Reader, options Options) (*model.Problem, error) {
 	r := &reader{lines: textfile.NewLines(in), objective: -1, column: -1,
-		seen: map[string]bool{}, rowIndex: map[string]int{}, sets: map[string]string{}}
-	const mostFields = 7 // one more than any line may have
+		seen: map[string]bool{}, sets: map[string]string{}}
 	fields := make([][]byte, 0, mostFields)
 	for r.lines.Next() {
 		if fields = textfile.Fields(fields[:0], r.lines.Text, mostFields); len(fields) == 0 {
 			continue
 		}
 		if err := r.line(fields); err != nil {
-			if r.lines.Unterminated && r.section != "ENDATA" && r.seen["ROWS"] {
+			err = cmp.Or(r.flush(), err) // the queue holds earlier lines
+			if r.cutShort(err) {
 				break
 			}
 			return nil, err
@@ -83,6 +87,12 @@ func Read(in io.Reader, options Options) (*model.Problem, error) {
 	return r.finish()
 }
 
+// cutShort reports whether a fault is in a last line that the end of the file may have cut.
+func (r *reader) cutShort(err error) bool {
+	bad, ok := errors.AsType[*format.Error](err)
+	return ok && bad.Line == r.lines.Number && r.lines.Unterminated && r.section != "ENDATA" && r.seen["ROWS"]
+}
+
 func (r *reader) line(fields [][]byte) error {
 	text := r.lines.Text
 	if fields[0][0] == '*' && (text[0] == '*' || len(fields[0]) == 1 || !r.seen["COLUMNS"]) {
@@ -100,26 +110,25 @@ func (r *reader) line(fields [][]byte) error {
 			return r.header(word, fields)
 		}
 	}
-	for i := 2; i < len(fields); i++ {
-		if len(fields[i]) == 1 && fields[i][0] == '$' {
-			fields = fields[:i] // the rest of the line is a comment
-		}
+	if bytes.IndexByte(text, '$') >= 0 {
+		text = r.withoutRemark(text)
+		fields = textfile.Fields(fields[:0], text, mostFields)
 	}
-	err := r.data(fields)
-	if err == nil {
-		return nil
+	fields, err := r.split(text, fields)
+	if err != nil {
+		return err
 	}
-	if fixed := fixedFields(text); len(fixed) > 0 && len(fixed) < len(fields) && r.data(fixed) == nil {
-		return nil
-	}
-	if errors.Is(err, errMissing) {
-		r.lastTry = true
-		return r.data(fields)
-	}
-	return err
+	return r.data(fields)
 }
 
 func (r *reader) header(word string, fields [][]byte) error {
+	endSection := r.flush
+	if r.section == "ROWS" {
+		endSection = r.indexRows
+	}
+	if err := endSection(); err != nil {
+		return err
+	}
 	switch {
 	case slices.Contains(unsupported, word):
 		return r.lines.Errorf("the %s section is not supported: only linear rows, bounds and integrality are", word)
@@ -137,18 +146,16 @@ func (r *reader) header(word string, fields [][]byte) error {
 		return r.lines.Errorf("the file has no columns")
 	}
 	r.section, r.seen[word] = word, true
-	switch {
+	switch _, rest := textfile.Cut(r.lines.Text); {
 	case word == "NAME":
-		_, rest := textfile.Cut(r.lines.Text)
 		r.problem.Name = string(bytes.TrimSpace(rest))
 	case strings.HasPrefix(word, "OBJ") && len(fields) > 1:
-		return r.data(fields[1:])
+		return r.data([][]byte{bytes.TrimSpace(rest)})
 	}
 	return nil
 }
 
-// data takes one line of the current section. A line that it rejects leaves no trace
-// that would stop it from being tried again as fixed fields.
+// data takes one line of the current section.
 func (r *reader) data(fields [][]byte) error {
 	switch r.section {
 	case "ENDATA":
@@ -204,29 +211,4 @@ func (r *reader) settleSense(given *model.Sense) error {
 			"and writers differ on whether they negate the objective; give --sense max or --sense min for the coefficients as written", r.doubt)
 	}
 	return nil
-}
-
-// fixedColumns are the positions of the six fields of fixed MPS.
-var fixedColumns = [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
-
-// fixedFields splits a line by position, which lets names hold spaces. It returns nil
-// if anything stands between the fields.
-func fixedFields(line []byte) [][]byte {
-	line = bytes.TrimRight(line, " \t")
-	var fields [][]byte
-	at := 0
-	for _, span := range fixedColumns {
-		start, end := min(span[0], len(line)), min(span[1], len(line))
-		if len(bytes.Trim(line[at:start], " ")) > 0 {
-			return nil
-		}
-		if field := bytes.TrimSpace(line[start:end]); len(field) > 0 {
-			fields = append(fields, field)
-		}
-		at = end
-	}
-	if at < len(line) || bytes.ContainsRune(line, '\t') {
-		return nil
-	}
-	return fields
 }

@@ -2,22 +2,22 @@ package mps
 
 import (
 	"bytes"
-	"errors"
-	"maps"
+	"cmp"
 	"math"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
 type row struct {
-	name               string
-	kind               byte // N, L, G or E
-	rhs                float64
-	width              string // the RANGES entry, as written
-	rhsLine, rangeLine int
+	name                     string
+	kind                     byte // N, L, G or E
+	rhs                      float64
+	width                    string // the RANGES entry, as written
+	line, rhsLine, rangeLine int
 }
 
 func (r *reader) rowLine(fields [][]byte) error {
@@ -28,15 +28,22 @@ func (r *reader) rowLine(fields [][]byte) error {
 	if len(fields[0]) != 1 || strings.IndexByte("NLGE", kind) < 0 {
 		return r.lines.Errorf("the row type %q is not N, L, G or E", fields[0])
 	}
-	if _, taken := r.rowIndex[name]; taken {
-		return r.lines.Errorf("the row name %q is used twice", name)
-	}
 	if kind == 'N' && r.objective < 0 && (r.objectiveName == "" || r.objectiveName == name) {
 		r.objective = len(r.rows)
 	}
-	r.rowIndex[name] = len(r.rows)
-	r.rows = append(r.rows, row{name: name, kind: kind})
+	r.dollarRows = r.dollarRows || name[0] == '$'
+	r.rows = append(r.rows, row{name: name, kind: kind, line: r.lines.Number})
 	r.matrix.addRow()
+	return nil
+}
+
+// indexRows ends the ROWS section.
+func (r *reader) indexRows() error {
+	index, repeat := nameindex.Of(len(r.rows), func(i int) string { return r.rows[i].name })
+	r.rowIndex = *index
+	if repeat >= 0 {
+		return textfile.Errorf(r.rows[repeat].line, "the row name %q is used twice", r.rows[repeat].name)
+	}
 	return nil
 }
 
@@ -44,56 +51,33 @@ func (r *reader) wrongCount(want string) error {
 	return r.lines.Errorf("expected %s in the %s section, found %q", want, r.section, bytes.TrimSpace(r.lines.Text))
 }
 
-// pair is a row and the number that a line gives it.
-type pair struct {
-	row   int
-	value float64
-}
-
-// pairs reads the one or two row-and-number pairs of a line.
-func (r *reader) pairs(fields [][]byte, into *[2]pair) ([]pair, error) {
-	for k := range len(fields) / 2 {
-		// Columns mostly list their rows in order, so a guess saves the hash.
-		i, name := r.lastRow+1, fields[2*k]
-		if i >= len(r.rows) || r.rows[i].name != string(name) {
-			var ok bool
-			if i, ok = r.rowIndex[string(name)]; !ok {
-				return nil, r.missing("row", name, func() string { return textfile.Suggest(string(name), maps.Keys(r.rowIndex)) })
-			}
-		}
-		value, err := textfile.Number(fields[2*k+1])
-		if err != nil {
-			return nil, r.lines.Errorf("%w", err)
-		}
-		r.lastRow, into[k] = i, pair{i, value}
+func (r *reader) number(text []byte) (float64, error) {
+	value, err := textfile.Number(text)
+	if err != nil {
+		return 0, r.lines.Errorf("%w", err)
 	}
-	return into[:len(fields)/2], nil
+	return value, nil
 }
 
 func (r *reader) columnLine(fields [][]byte) error {
-	if len(fields) == 3 && len(fields[2]) >= len("INTORG") && fields[2][0] > '9' || fields[1][0] == '\'' {
-		if isMarker, err := r.marker(fields); isMarker {
-			return err
-		}
+	if isMarker(fields) {
+		return r.marker(fields[2])
 	}
 	if len(fields) != 3 && len(fields) != 5 {
 		return r.wrongCount("a column and one or two pairs of a row and a number")
-	}
-	pairs, err := r.pairs(fields[1:], new([2]pair))
-	if err != nil {
-		return err
 	}
 	if r.column < 0 || r.columns.Vars[r.column].Name != string(fields[0]) {
 		if err := r.startColumn(fields[0]); err != nil {
 			return err
 		}
 	}
-	for _, p := range pairs {
-		if err := columns.CheckCoefficient(p.value, r.lines.Number); err != nil {
+	for k := 1; k < len(fields); k += 2 {
+		value, err := r.number(fields[k+1])
+		if err := cmp.Or(err, columns.CheckCoefficient(value, r.lines.Number)); err != nil {
 			return err
 		}
-		if !r.matrix.add(p.row, r.column, p.value) {
-			return r.lines.Errorf("column %q has a second entry in row %q", fields[0], r.rows[p.row].name)
+		if err := r.enqueue(fields[k], value); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -114,21 +98,23 @@ func (r *reader) startColumn(name []byte) error {
 	return nil
 }
 
-func (r *reader) marker(fields [][]byte) (isMarker bool, err error) {
-	word := func(k int) string { return strings.ToUpper(strings.Trim(string(fields[k]), "'")) }
-	if len(fields) != 3 || word(1) != "MARKER" {
-		return false, nil
-	}
-	if word(2) != "INTORG" && word(2) != "INTEND" {
-		return true, r.lines.Errorf("the marker %s is neither 'INTORG' nor 'INTEND'", fields[2])
-	}
-	if opens := word(2) == "INTORG"; opens && r.integral {
-		return true, r.lines.Errorf("a second 'INTORG' with no 'INTEND' before it")
-	} else if !opens && !r.integral {
-		return true, r.lines.Errorf("an 'INTEND' with no 'INTORG' before it")
+// isMarker reports whether a line of COLUMNS is a marker. A row may be called MARKER too, but then a number follows.
+func isMarker(fields [][]byte) bool {
+	return len(fields) == 3 && (len(fields[2]) >= len("INTORG") && fields[2][0] > '9' || fields[1][0] == '\'') &&
+		bytes.EqualFold(bytes.Trim(fields[1], "'"), []byte("MARKER"))
+}
+
+func (r *reader) marker(text []byte) error {
+	switch word := strings.ToUpper(strings.Trim(string(text), "'")); {
+	case word != "INTORG" && word != "INTEND":
+		return r.lines.Errorf("the marker %s is neither 'INTORG' nor 'INTEND'", text)
+	case word == "INTORG" && r.integral:
+		return r.lines.Errorf("a second 'INTORG' with no 'INTEND' before it")
+	case word == "INTEND" && !r.integral:
+		return r.lines.Errorf("an 'INTEND' with no 'INTORG' before it")
 	}
 	r.integral, r.column = !r.integral, -1
-	return true, nil
+	return nil
 }
 
 // sideLine reads RHS and RANGES, where the name of the set is optional.
@@ -137,15 +123,16 @@ func (r *reader) sideLine(fields [][]byte) error {
 		return r.wrongCount("a set name and one or two pairs of a row and a number")
 	}
 	set, fields := fields[:len(fields)%2], fields[len(fields)%2:]
-	pairs, err := r.pairs(fields, new([2]pair))
-	if err != nil {
-		return err
-	}
-	if err := r.checkSet(set); err != nil {
-		return err
-	}
-	for k, p := range pairs {
-		row := &r.rows[p.row]
+	for k := 0; k < len(fields); k += 2 {
+		i, known := r.rowIndex.Find(fields[k])
+		if !known {
+			return r.missingRow(fields[k], r.lines.Number)
+		}
+		value, err := r.number(fields[k+1])
+		if err := cmp.Or(err, r.checkSet(set)); err != nil {
+			return err
+		}
+		row := &r.rows[i]
 		earlier := &row.rhsLine
 		if r.section == "RANGES" {
 			earlier = &row.rangeLine
@@ -154,9 +141,9 @@ func (r *reader) sideLine(fields [][]byte) error {
 			return r.lines.Errorf("row %q already has its %s entry, on line %d", row.name, r.section, *earlier)
 		}
 		if *earlier = r.lines.Number; r.section == "RHS" {
-			row.rhs = p.value
+			row.rhs = value
 		} else {
-			row.width = textfile.StandardNumber(fields[2*k+1])
+			row.width = textfile.StandardNumber(fields[k+1])
 		}
 	}
 	return nil
@@ -175,47 +162,78 @@ func (r *reader) checkSet(set [][]byte) error {
 	return nil
 }
 
-func (r *reader) boundLine(fields [][]byte) error {
-	kind, fields := strings.ToUpper(string(fields[0])), fields[1:]
+// bound is a line of the BOUNDS section.
+type bound struct {
+	kind   string
+	set    [][]byte // one name, or none
+	column []byte
+	value  float64
+}
+
+func (r *reader) parseBound(fields [][]byte) (b bound, err error) {
+	const want = "a type, a set name, a column and a number"
+	if len(fields) < 2 {
+		return b, r.wrongCount(want)
+	}
+	b.kind, fields = strings.ToUpper(string(fields[0])), fields[1:]
 	hasValue := true
-	switch kind {
+	switch b.kind {
 	case "UP", "LO", "FX", "UI", "LI":
 	case "FR", "MI", "PL", "BV": // a value is optional, and ignored
-		_, lastIsColumn := r.columns.Find(fields[len(fields)-1])
-		_, firstIsColumn := r.columns.Find(fields[0])
-		hasValue = len(fields) == 3 || len(fields) == 2 && firstIsColumn && !lastIsColumn
+		hasValue = len(fields) == 3 || len(fields) == 2 && r.startWithColumn(fields)
 	case "SC", "SI":
-		return r.lines.Errorf("semi-continuous variables (%s) are not supported", kind)
+		return b, r.lines.Errorf("semi-continuous variables (%s) are not supported", b.kind)
 	default:
-		return r.lines.Errorf("the bound type %q is not UP, LO, FX, FR, MI, PL, BV, LI or UI", kind)
+		return b, r.lines.Errorf("the bound type %q is not UP, LO, FX, FR, MI, PL, BV, LI or UI", b.kind)
 	}
-	value := 0.0
 	if hasValue {
-		var err error
-		if value, err = textfile.Number(fields[len(fields)-1]); err != nil {
-			return r.lines.Errorf("the value of the %s bound: %w", kind, err)
+		if b.value, err = textfile.Number(fields[len(fields)-1]); err != nil {
+			return b, r.lines.Errorf("the value of the %s bound: %w", b.kind, err)
 		}
 		fields = fields[:len(fields)-1]
 	}
 	if len(fields) != 1 && len(fields) != 2 {
-		return r.wrongCount("a type, a set name, a column and a number")
+		return b, r.wrongCount(want)
 	}
-	name := fields[len(fields)-1]
-	if _, ok := r.columns.Find(name); !ok && !r.omitsEmptyColumns {
-		return r.missing("column", name, func() string { return r.columns.Suggest(name) })
+	b.set, b.column = fields[:len(fields)-1], fields[len(fields)-1]
+	return b, nil
+}
+
+// startWithColumn tells a column and a value from a set and a column. Where both are columns, fixed MPS shows a blank set.
+func (r *reader) startWithColumn(two [][]byte) bool {
+	if _, isColumn := r.columns.Find(two[0]); !isColumn {
+		return false
 	}
-	if err := r.checkSet(fields[:len(fields)-1]); err != nil {
+	_, isColumn := r.columns.Find(two[1])
+	line, fits := byPosition(r.lines.Text)
+	return !isColumn || fits && len(line[1]) == 0 && len(line[2]) > 0 && len(line[3]) > 0
+}
+
+func (r *reader) mayBound(column []byte) bool {
+	_, known := r.columns.Find(column)
+	return known || r.omitsEmptyColumns
+}
+
+func (r *reader) boundLine(fields [][]byte) error {
+	b, err := r.parseBound(fields)
+	if err != nil {
 		return err
 	}
-	v := r.columns.Intern(name, r.lines.Number)
-	switch kind {
+	if !r.mayBound(b.column) {
+		return r.lines.Errorf("there is no column %q%s", b.column, r.columns.Suggest(b.column))
+	}
+	if err := r.checkSet(b.set); err != nil {
+		return err
+	}
+	v := r.columns.Intern(b.column, r.lines.Number)
+	switch b.kind {
 	case "BV":
 		r.columns.MarkBinary(v, r.lines.Number)
 		return nil
 	case "LI", "UI":
 		r.columns.Vars[v].Integer = true
 	}
-	lower, upper := boundsOf(kind, columns.Widen(value))
+	lower, upper := boundsOf(b.kind, columns.Widen(b.value))
 	return r.columns.Bound(v, lower, upper, r.lines.Number)
 }
 
@@ -234,15 +252,4 @@ func boundsOf(kind string, value float64) (lower, upper float64) {
 		return math.NaN(), model.Inf
 	}
 	return -model.Inf, model.Inf
-}
-
-var errMissing = errors.New("unknown name")
-
-// missing reports an unknown name. The search for near ones waits for the last try,
-// since a fixed file may fail as a free one on every line.
-func (r *reader) missing(kind string, name []byte, suggest func() string) error {
-	if !r.lastTry {
-		return errMissing
-	}
-	return r.lines.Errorf("there is no %s %q%s", kind, name, suggest())
 }

@@ -118,6 +118,12 @@ func side(r model.Row) (kind string, rhs float64) {
 	return "L", min(r.Upper, 1e30)
 }
 
+// pair is a row and a column's coefficient in it.
+type pair struct {
+	row   int
+	value float64
+}
+
 func (w *writer) columns(p *model.Problem, objective string) {
 	entries := make([][]pair, len(p.Vars))
 	for i, r := range p.Rows {

@@ -22,7 +22,8 @@ func (f *File) readLines(text []byte) error {
 	interdicting := false            // the names are those of what the leader interdicts
 	logLines := logLength(text)
 	for line := range bytes.Lines(text) {
-		if number++; number <= logLines {
+		number++
+		if number <= logLines {
 			continue
 		}
 		if line = bytes.TrimSpace(bytes.TrimRight(line, ",; \t\n")); isBlank(line) { // a spreadsheet pads with separators
@@ -75,7 +76,8 @@ func isBlank(line []byte) bool { return len(bytes.Trim(line, "=-")) == 0 || line
 func logLength(text []byte) int {
 	number, afterHeading := 0, false
 	for line := range bytes.Lines(text) {
-		if line = bytes.TrimSpace(line); afterHeading && bytes.HasPrefix(line, []byte("Cost")) {
+		line = bytes.TrimSpace(line)
+		if afterHeading && bytes.HasPrefix(line, []byte("Cost")) {
 			return number - 1
 		}
 		afterHeading = bytes.EqualFold(line, []byte(optimalHeading)) || bytes.EqualFold(line, []byte(bestHeading))

@@ -1,10 +1,10 @@
 package columns
 
 import (
-	"maps"
 	"math"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -13,38 +13,64 @@ import (
 type Table struct {
 	Vars  []model.Variable
 	Lines []Lines
-	index map[string]model.Var
+	index nameindex.Index
+
+	batch      nameindex.Batch // the mentions that are not yet looked up
+	batchLines []int
+	mentioned  []int // those that are
 }
 
-// Lines says where a variable first appears, where its bounds are given and where it is
+// Lines says where a variable first appears, where it is declared, where its bounds are given and where it is
 // called binary, with 0 for nowhere.
-type Lines struct{ First, Lower, Upper, Binary int }
+type Lines struct{ First, Declared, Lower, Upper, Binary int }
 
 // Find looks a variable up.
 func (t *Table) Find(name []byte) (model.Var, bool) {
-	v, ok := t.index[string(name)]
-	return v, ok
+	t.flush()
+	j, found := t.index.Find(name)
+	return model.Var(j), found
 }
 
 // Intern looks a variable up, and adds a new one as continuous and non-negative.
 func (t *Table) Intern(name []byte, line int) model.Var {
-	v, ok := t.index[string(name)]
-	if !ok {
-		if t.index == nil {
-			t.index = map[string]model.Var{}
-		}
-		v = model.Var(len(t.Vars))
-		t.Vars = append(t.Vars, model.Variable{Name: string(name), Upper: model.Inf})
-		t.Lines = append(t.Lines, Lines{First: line})
-		t.index[t.Vars[v].Name] = v
+	t.flush()
+	j, fresh := t.index.Add(name)
+	if fresh {
+		t.add(name, line)
 	}
-	return v
+	return model.Var(j)
+}
+
+func (t *Table) add(name []byte, line int) {
+	t.Vars = append(t.Vars, model.Variable{Name: string(name), Upper: model.Inf})
+	t.Lines = append(t.Lines, Lines{First: line})
+}
+
+// Mention is [Table.Intern] for the variable of a term. It leaves the look-up to [Table.Combine], since a batch is faster.
+func (t *Table) Mention(name []byte, line int) {
+	t.batchLines = append(t.batchLines, line)
+	if t.batch.Push(name) {
+		t.flush()
+	}
+}
+
+func (t *Table) flush() {
+	if len(t.batchLines) == 0 {
+		return
+	}
+	start := len(t.mentioned)
+	t.mentioned = t.index.AddAll(t.mentioned, &t.batch)
+	for k, j := range t.mentioned[start:] {
+		if j == len(t.Vars) {
+			t.add(t.batch.Name(k), t.batchLines[k])
+		}
+	}
+	t.batch.Reset()
+	t.batchLines = t.batchLines[:0]
 }
 
 // Suggest offers names near one that is missing.
-func (t *Table) Suggest(name []byte) string {
-	return textfile.Suggest(string(name), maps.Keys(t.index))
-}
+func (t *Table) Suggest(name []byte) string { return textfile.Suggest(string(name), t.index.All()) }
 
 // Bound sets the bounds that are not NaN. Giving one again with another value is an
 // error, since readers differ on which of the two counts.
@@ -88,7 +114,9 @@ func (t *Table) Finish() error {
 		}
 		if Empty(v.Lower, v.Upper) {
 			hint := ""
-			if t.Lines[j].Lower == 0 {
+			if math.IsInf(v.Lower, 1) || math.IsInf(v.Upper, -1) {
+				hint = "; a size of 1e20 or more counts as infinite"
+			} else if t.Lines[j].Lower == 0 {
 				hint = "; the lower bound is 0 unless one is given"
 			}
 			return textfile.Errorf(max(t.Lines[j].Lower, t.Lines[j].Upper), "no number lies within the bounds [%v, %v] of %q%s", v.Lower, v.Upper, v.Name, hint)
@@ -111,11 +139,17 @@ func CheckCoefficient(value float64, line int) error {
 	return textfile.Errorf(line, "the coefficient %v is not below the limit of %g in size", value, limit)
 }
 
-// Combine is [model.Combine] with a check of each sum.
-func Combine(terms []model.Term, line int) ([]model.Term, error) {
+// Combine gives a statement's terms the variables that were mentioned for them, in order.
+// It is then [model.Combine] with a check of each sum.
+func (t *Table) Combine(terms []model.Term, line int) ([]model.Term, error) {
+	t.flush()
+	for k := range terms {
+		terms[k].Var = model.Var(t.mentioned[k])
+	}
+	t.mentioned = t.mentioned[:0]
 	terms = model.Combine(terms)
-	for _, t := range terms {
-		if err := CheckCoefficient(t.Coef, line); err != nil {
+	for _, term := range terms {
+		if err := CheckCoefficient(term.Coef, line); err != nil {
 			return nil, err
 		}
 	}

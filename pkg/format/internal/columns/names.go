@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -35,23 +36,30 @@ func Fresh(name string, taken func(string) bool) string {
 	return name
 }
 
-// RowNames keeps the names of a file's rows distinct. It maps each to its line.
-type RowNames map[string]int
-
-// Claim records the name that a line gives to a row.
-func (n RowNames) Claim(name string, line int) (earlier int, free bool) {
-	earlier, taken := n[name]
-	n[name] = line
-	return earlier, !taken
-}
-
-// Fill gives each row without a name the prefix and its number, from 1.
-func (n RowNames) Fill(rows []model.Row, prefix string) {
+// NameRows gives each row without a name the prefix and its number, from 1. It refuses a name that two rows have.
+func NameRows(rows []model.Row, lines []int, prefix string) error {
+	named := make([]int, 0, len(rows))
 	for i := range rows {
-		if rows[i].Name == "" {
-			rows[i].Name = Fresh(prefix+strconv.Itoa(i+1), func(name string) bool { return n[name] != 0 })
+		if rows[i].Name != "" {
+			named = append(named, i)
 		}
 	}
+	index, repeat := nameindex.Of(len(named), func(k int) string { return rows[named[k]].Name })
+	if repeat >= 0 {
+		name := rows[named[repeat]].Name
+		first, _ := index.Find([]byte(name))
+		return textfile.Errorf(lines[named[repeat]], "the row name %q is used twice, first on line %d", name, lines[named[first]])
+	}
+	taken := func(name string) bool {
+		_, found := index.Find([]byte(name))
+		return found
+	}
+	for i := range rows {
+		if rows[i].Name == "" {
+			rows[i].Name = Fresh(prefix+strconv.Itoa(i+1), taken)
+		}
+	}
+	return nil
 }
 
 // ObjectiveName is a name for the objective that no row has.
