@@ -174,10 +174,10 @@ func (r *reader) store(key, spelling string, value []byte) (err error) {
 	f := &r.file
 	switch key {
 	case "LC":
-		f.columns = append(f.columns, reference{string(value), r.lines.Number, false})
+		f.columns = columns.Append(f.columns, reference{string(value), r.lines.Number, false})
 		return nil
 	case "LR":
-		f.rows = append(f.rows, reference{string(value), r.lines.Number, false})
+		f.rows = columns.Append(f.rows, reference{string(value), r.lines.Number, false})
 		return nil
 	case "OS":
 		return r.sense(spelling, value)
@@ -254,7 +254,7 @@ func (r *reader) list(key string) error {
 			break
 		}
 		name := string(r.word())
-		*list = append(*list, reference{name, r.lines.Number, true})
+		*list = columns.Append(*list, reference{name, r.lines.Number, true})
 		if key == "@VARSBEGIN" {
 			coef, err := r.coefficient(name)
 			if err != nil {

@@ -83,7 +83,7 @@ func (p *parser) addRow(name string, limits interval, line int) {
 	if p.check(err); columns.Empty(limits.lower, limits.upper) {
 		p.fail(line, "no number lies within the row's limits [%v, %v]", limits.lower, limits.upper)
 	}
-	p.rows = append(p.rows, model.Row{Name: name, Level: p.level, Terms: terms, Lower: limits.lower, Upper: limits.upper})
+	p.rows = columns.Append(p.rows, model.Row{Name: name, Level: p.level, Terms: terms, Lower: limits.lower, Upper: limits.upper})
 	p.rowLines = append(p.rowLines, line)
 }
 

@@ -128,7 +128,7 @@ func (r *reader) row() {
 		r.stop(textfile.Errorf(line, "no number lies within the row's limits [%v, %v]", row.Lower, row.Upper))
 	}
 	row.Terms = terms
-	r.problem.Rows, r.rowLines = append(r.problem.Rows, row), append(r.rowLines, line)
+	r.problem.Rows, r.rowLines = columns.Append(r.problem.Rows, row), append(r.rowLines, line)
 }
 
 // rowAfterNumber reads what follows "number relation": a range, or the limit of a row with no variables.

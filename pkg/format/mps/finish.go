@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/big"
+	"slices"
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
@@ -35,7 +36,7 @@ func (r *reader) finish() (*model.Problem, error) {
 			if columns.Empty(lower, upper) {
 				return nil, textfile.Errorf(row.rhsLine, "no number lies within the limits [%v, %v] of row %q", lower, upper, row.name)
 			}
-			p.Rows = append(p.Rows, model.Row{Name: row.name, Terms: terms, Lower: lower, Upper: upper})
+			p.Rows = append(slices.Grow(p.Rows, len(r.rows)-i), model.Row{Name: row.name, Terms: terms, Lower: lower, Upper: upper})
 		}
 	}
 	return &p, nil

@@ -32,7 +32,7 @@ func (r *reader) rowLine(fields [][]byte) error {
 		r.objective = len(r.rows)
 	}
 	r.dollarRows = r.dollarRows || name[0] == '$'
-	r.rows = append(r.rows, row{name: name, kind: kind, line: r.lines.Number})
+	r.rows = columns.Append(r.rows, row{name: name, kind: kind, line: r.lines.Number})
 	r.matrix.addRow()
 	return nil
 }

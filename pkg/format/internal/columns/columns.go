@@ -42,8 +42,8 @@ func (t *Table) Intern(name []byte, line int) model.Var {
 }
 
 func (t *Table) add(name []byte, line int) {
-	t.Vars = append(t.Vars, model.Variable{Name: string(name), Upper: model.Inf})
-	t.Lines = append(t.Lines, Lines{First: line})
+	t.Vars = Append(t.Vars, model.Variable{Name: string(name), Upper: model.Inf})
+	t.Lines = Append(t.Lines, Lines{First: line})
 }
 
 // Mention is [Table.Intern] for the variable of a term. It leaves the look-up to [Table.Combine], since a batch is faster.
@@ -123,6 +123,14 @@ func (t *Table) Finish() error {
 		}
 	}
 	return nil
+}
+
+// Append is the built-in append, but doubles a full list. Growing by a quarter allocates a long list five times over.
+func Append[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = append(make([]T, 0, 2*len(list)+1), list...)
+	}
+	return append(list, item)
 }
 
 // Empty reports whether no number lies between two bounds.
