@@ -22,7 +22,7 @@ func IntegerScale(values []float64) (factor float64, ok bool) {
 	}
 	multiple := 1.0
 	for _, v := range values {
-		multiple *= denominator(math.Abs(v) / smallest * multiple)
+		multiple *= leastDenominator(math.Abs(v) / smallest * multiple)
 		if multiple*largest/smallest > maxScaled {
 			return 0, false
 		}
@@ -36,9 +36,14 @@ func normalizer(values []float64) (factor float64, integral bool) {
 	if factor, ok := IntegerScale(values); ok {
 		return factor, true
 	}
+	return CentringScale(values), false
+}
+
+// CentringScale is the power of two that brings magnitudes to around 1.
+func CentringScale(values []float64) float64 {
 	smallest, largest := Extremes(values)
 	middle := max(math.Sqrt(smallest)*math.Sqrt(largest), largest/maxScaled)
-	return math.Exp2(-math.Round(math.Log2(middle))), false
+	return math.Exp2(-math.Round(math.Log2(middle)))
 }
 
 // Normalize scales values in place by their normalizer and returns it.
@@ -88,15 +93,13 @@ func commonDivisor(values []float64) float64 {
 		if math.Abs(v) > 1<<53 || float64(a) != v {
 			return 0
 		}
-		for a = max(a, -a); a != 0 && divisor != 1; {
-			divisor, a = a, divisor%a
-		}
+		divisor = gcd(divisor, max(a, -a))
 	}
 	return float64(divisor)
 }
 
-// denominator is the least q that makes q*v an integer, by continued fractions, or +Inf.
-func denominator(v float64) float64 {
+// leastDenominator is the least q that makes q*v an integer, by continued fractions, or +Inf.
+func leastDenominator(v float64) float64 {
 	previous, q := 0.0, 1.0
 	for rest := v; q <= maxScaled; {
 		if math.Abs(q*v-math.Round(q*v)) <= ratioNoise*q*v {

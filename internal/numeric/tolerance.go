@@ -13,6 +13,8 @@ const (
 	Rounding = 1e-9
 	// Optimality is the absolute improvement below which a point is not better.
 	Optimality = 1e-6
+	// Infinite is the size from which a bound counts as missing, as it does in MPS files and in HiGHS.
+	Infinite = 1e20
 )
 
 // Slack is the violation tolerated in a sum whose terms have the given total size.
@@ -39,6 +41,24 @@ func Floor(v float64) float64 { return math.Floor(v + Integrality) }
 
 // Ceil rounds up, but not past an integer that v misses only by noise.
 func Ceil(v float64) float64 { return math.Ceil(v-Integrality) + 0 }
+
+// IntegerWindow rounds inwards the range that a row leaves to an integer sum, given the size of the row's other terms in units of
+// that sum. It allows for their last bits and no more: a window that is too narrow costs work, and one that is too wide the optimum.
+func IntegerWindow(lower, upper, size float64) (float64, float64) {
+	noise := min(1e-15*(size+min(math.Abs(lower), math.Abs(upper))), 0.25)
+	return math.Ceil(lower - noise), math.Floor(upper + noise)
+}
+
+// Opened removes the huge bounds that modelling tools write for infinity.
+func Opened(lower, upper float64) (float64, float64) {
+	if lower <= -Infinite {
+		lower = math.Inf(-1)
+	}
+	if upper >= Infinite {
+		upper = math.Inf(1)
+	}
+	return lower, upper
+}
 
 // Finite reports whether v is neither infinite nor NaN.
 func Finite(v float64) bool { return v-v == 0 }
