@@ -17,6 +17,8 @@ const (
 	lookahead       = 6
 	probeIterations = 50
 	leastGain       = 1e-6
+	// integerNoise is the distance from an integer that is only rounding, unless the program is delicate.
+	integerNoise = 1e-11
 )
 
 // Candidate is a column or an integer-valued row whose LP value is fractional.
@@ -63,8 +65,11 @@ func (w *Worker) Rounded() []float64 {
 		}
 	}
 	// Continuous columns have adapted to the unrounded values, so beside them only noise may be rounded away.
-	harmless := (len(w.integers) == w.n || largest <= 1e-11) && costChange <= 1e-9*(1+math.Abs(w.Value))
-	if (moved < 0 || harmless) && w.satisfiesRows(w.point) {
+	harmless := moved < 0 || (len(w.integers) == w.n || largest <= integerNoise) && costChange <= w.valueNoise()
+	if w.search.delicate && len(w.integers) < w.n && !slices.Equal(w.point, w.X) {
+		harmless = w.solveAgain()
+	}
+	if harmless && w.satisfiesRows(w.point) {
 		return w.point
 	}
 	if moved >= 0 {
@@ -82,6 +87,35 @@ func (w *Worker) Rounded() []float64 {
 		w.excludeRounded()
 	}
 	return nil
+}
+
+// valueNoise is how far above the LP's value a point may lie and still solve the node.
+func (w *Worker) valueNoise() float64 {
+	if w.search.delicate {
+		return numeric.Rounding + 1e-12*math.Abs(w.Value)
+	}
+	return numeric.Rounding * (1 + math.Abs(w.Value))
+}
+
+// solveAgain fits the continuous columns of w.point to its integer ones, and reports whether that keeps the node's value.
+func (w *Worker) solveAgain() bool {
+	basis := w.Basis()
+	for _, j := range w.integers {
+		w.setLPBounds(j, w.point[j], w.point[j])
+	}
+	solution, err := w.lp.SolveLP(w.ctx, milp.Limits{})
+	kept := err == nil && solution.X != nil && solution.Bound <= w.Value+w.valueNoise()
+	if kept {
+		for j, integer := range w.problem.Integer {
+			if !integer {
+				w.point[j] = solution.X[j]
+			}
+		}
+	}
+	w.syncBounds()
+	w.lp.SetBasis(basis)
+	w.strayed = true
+	return kept
 }
 
 // excludeRounded narrows a node of integer columns towards a rounded point that breaks a row, and closes it once nothing else is left.

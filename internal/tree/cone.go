@@ -40,7 +40,7 @@ type Cone struct {
 // Cone describes the node's LP solution. It is valid until the LP changes or Cone is called again.
 func (w *Worker) Cone() *Cone {
 	c := &w.scratch.cone
-	c.worker, c.Rays, c.free, c.blurred = w, c.Rays[:0], c.free[:0], false
+	c.worker, c.Rays, c.free, c.blurred = w, c.Rays[:0], c.free[:0], w.strayed
 	for v, status := range w.Basis() {
 		if status == milp.Basic {
 			continue

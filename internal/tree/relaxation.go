@@ -8,6 +8,14 @@ import (
 
 // solveLP brings the LP's bounds up to date and solves it.
 func (w *Worker) solveLP(limits milp.Limits) (milp.Solution, error) {
+	w.syncBounds()
+	solution, err := w.lp.SolveLP(w.ctx, limits)
+	w.Iterations += solution.Iterations
+	w.hasBasis, w.strayed = false, false
+	return solution, err
+}
+
+func (w *Worker) syncBounds() {
 	count := len(w.lpLower)
 	lower, upper, lpUpper := w.Lower[:count], w.Upper[:count], w.lpUpper[:count]
 	for v, lpLower := range w.lpLower {
@@ -15,10 +23,6 @@ func (w *Worker) solveLP(limits milp.Limits) (milp.Solution, error) {
 			w.setLPBounds(v, lower[v], upper[v])
 		}
 	}
-	solution, err := w.lp.SolveLP(w.ctx, limits)
-	w.Iterations += solution.Iterations
-	w.hasBasis = false
-	return solution, err
 }
 
 func (w *Worker) setLPBounds(v int, lower, upper float64) {

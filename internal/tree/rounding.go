@@ -8,7 +8,7 @@ func (w *Worker) roundFreely() []float64 {
 	w.point = append(w.point[:0], w.X...)
 	for _, j := range w.integers {
 		switch x, nearest := w.X[j], math.RoundToEven(w.X[j]); {
-		case math.Abs(x-nearest) <= 1e-11:
+		case x == nearest, math.Abs(x-nearest) <= integerNoise && (!w.search.delicate || len(w.integers) == w.n):
 			w.point[j] = nearest + 0
 		case len(w.onUpper[j]) == 0 && x > w.Lower[j]:
 			w.point[j] = math.Floor(x)

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"stackelberg.example/bilevel/internal/certify"
 	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -49,11 +50,13 @@ type Search struct {
 	problem *milp.Problem
 	watched []int
 	spacing []float64 // per row: see spacingOf
-	workers []*Worker
-	history history
-	lasting []*milp.Row // the cuts that the root was branched on with
-	ids     atomic.Int64
-	hungry  atomic.Int32 // workers that wait for a node
+	// delicate says that large coefficients can turn a tiny step of an integer column into a large one of the others.
+	delicate bool
+	workers  []*Worker
+	history  history
+	lasting  []*milp.Row // the cuts that the root was branched on with
+	ids      atomic.Int64
+	hungry   atomic.Int32 // workers that wait for a node
 
 	mu      sync.Mutex
 	wake    sync.Cond
@@ -69,7 +72,7 @@ type Search struct {
 // Watched rows are propagated even if they get their upper bound only during the search.
 func NewSearch(p *milp.Problem, watched ...int) *Search {
 	s := &Search{Memory: defaultMemory, problem: p, watched: watched, history: make(history, len(p.Cost)+len(p.Rows)+1)}
-	s.wake.L = &s.mu
+	s.wake.L, s.delicate = &s.mu, certify.Delicate(p)
 	for _, r := range p.Rows {
 		s.spacing = append(s.spacing, spacingOf(r, p.Integer))
 	}

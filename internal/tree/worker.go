@@ -64,6 +64,7 @@ type Worker struct {
 	cuts             []*milp.Row // the LP's rows beyond the problem's
 	basis            []milp.BasisStatus
 	hasBasis         bool
+	strayed          bool // the LP has solved something else since the node's own
 
 	current  *node
 	fate     Fate

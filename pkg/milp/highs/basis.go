@@ -92,7 +92,7 @@ func (m *model) TableauRow(form milp.Row, dst []float64) error {
 	if n == 0 {
 		return nil
 	}
-	if m.basis == nil || m.stale.basis || m.lp == nil {
+	if m.basis == nil || m.stale.basis || m.lp == nil || m.judge.Overruled {
 		return fmt.Errorf("%w: there is no optimal basis", milp.ErrDoubtful)
 	}
 	if !slices.ContainsFunc(form.Index, func(j int) bool { return m.basis[j] == milp.Basic }) {

@@ -144,10 +144,10 @@ func TestPitfalls(t *testing.T) {
 	}
 }
 
-func TestWhatHighsCannotHoldIsDoubtful(t *testing.T) {
+func TestWhatHighsCannotHoldIsSolvedExactly(t *testing.T) {
 	p := program([]float64{-1, -1}, []float64{1, 1}, []bool{false, false}, row(-inf, 1, 1e14, 1e-14))
-	if _, err := milp.Solve(t.Context(), installed(t), p, milp.Limits{}); !errors.Is(err, milp.ErrDoubtful) {
-		t.Errorf("got %v", err)
+	if s, err := milp.Solve(t.Context(), installed(t), p, milp.Limits{}); err != nil || s.X[1] != 1 || math.Abs(s.X[0]-1e-14) > 2e-28 {
+		t.Errorf("got %v, %v; want x = (1e-14 - 1e-28, 1)", s.X, err)
 	}
 }
 

@@ -2,10 +2,11 @@ package highs
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
+	"stackelberg.example/bilevel/internal/certify"
+	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -21,6 +22,7 @@ type lpSettings struct {
 // lpAttempts are tried in order until an answer passes its check.
 var lpAttempts = []lpSettings{
 	{tolerance: 1e-7},
+	{tolerance: 1e-10},
 	{cold: true, tolerance: 1e-9},
 	{cold: true, primal: true, tolerance: 1e-9},
 	{cold: true, presolve: true, tolerance: 1e-10},
@@ -37,25 +39,25 @@ func (m *model) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solution,
 	return s, err
 }
 
-func (m *model) relaxation(ctx context.Context, limits milp.Limits) (s milp.Solution, err error) {
-	switch {
-	case ctx.Err() != nil:
+func (m *model) relaxation(ctx context.Context, limits milp.Limits) (milp.Solution, error) {
+	if ctx.Err() != nil {
 		return stopped(), context.Cause(ctx)
-	case m.plainlyInfeasible():
-		return infeasible(), nil
-	case len(m.p.Cost) == 0:
-		return milp.Solution{Status: milp.Optimal, X: []float64{}, RowDual: make([]float64, len(m.p.Rows))}, nil
 	}
 	attempts := lpAttempts
 	if limits.Recheck {
-		attempts = attempts[1:]
+		attempts = attempts[2:]
 	}
-	for _, settings := range attempts {
-		if s, err = m.attemptLP(ctx, settings, limits.Iterations); !errors.Is(err, milp.ErrDoubtful) {
-			return s, err
+	if len(m.p.Cost) == 0 { // HiGHS takes no such program
+		attempts = nil
+	}
+	return m.judge.Settle(ctx, m.p, math.Inf(1), m, func(yield func(certify.Answer, error) bool) {
+		for _, settings := range attempts {
+			s, err := m.attemptLP(ctx, settings, limits.Iterations)
+			if !yield(certify.Answer{Solution: s}, err) {
+				return
+			}
 		}
-	}
-	return stopped(), err
+	})
 }
 
 func (m *model) attemptLP(ctx context.Context, settings lpSettings, iterations int) (milp.Solution, error) {
@@ -64,7 +66,7 @@ func (m *model) attemptLP(ctx context.Context, settings lpSettings, iterations i
 		m.stale.basis = false
 	}
 	m.update()
-	if settings.cold {
+	if settings != lpAttempts[0] {
 		m.lp.apply(settings)
 		defer func() {
 			if m.lp != nil {
@@ -111,42 +113,53 @@ func (in *instance) apply(settings lpSettings) {
 	in.set("dual_feasibility_tolerance", settings.tolerance)
 }
 
+// readLP fetches what HiGHS claims, with the multipliers that are to prove it.
 func (m *model) readLP(ctx context.Context, status int32, limited bool) (milp.Solution, error) {
 	switch {
 	case status == statusOptimal:
-		s, bound := m.lpPoint()
-		cost, slack := m.objective(s.X)
-		if !m.satisfies(s.X, false) || !(math.Abs(cost-bound) <= slack) {
-			return stopped(), fmt.Errorf("%w: an LP optimum of HiGHS fails its check", milp.ErrDoubtful)
-		}
-		s.Status, s.Objective, s.Bound = milp.Optimal, cost, cost
+		s := milp.Solution{Status: milp.Optimal}
+		s.X, s.RowDual = m.lpPoint()
 		return s, nil
 	case status == statusInfeasible:
-		if m.farkasHolds() {
-			return infeasible(), nil
-		}
-		return stopped(), fmt.Errorf("%w: HiGHS calls an LP infeasible without proof", milp.ErrDoubtful)
+		s := infeasible()
+		s.RowDual = m.dualRay()
+		return s, nil
 	case status == statusUnbounded, status == statusUnboundedOrInfeasible:
 		return m.settleUnbounded(ctx)
 	case status == statusIterationLimit && limited:
 		s := stopped()
-		if _, bound := m.lpPoint(); bound > s.Bound {
-			s.Bound = bound
-		}
+		_, s.RowDual = m.lpPoint()
 		return s, nil
 	}
 	return stopped(), fmt.Errorf("%w: HiGHS ended an LP with status %d", milp.ErrDoubtful, status)
 }
 
-// lpPoint fetches the point and its duals, and the bound that those prove.
-func (m *model) lpPoint() (s milp.Solution, bound float64) {
-	s.X, s.RowDual = make([]float64, len(m.p.Cost)), make([]float64, len(m.p.Rows))
-	m.c.getSolution(m.lp.h, s.X, nil, nil, s.RowDual)
-	for i := range s.RowDual {
-		s.RowDual[i] *= m.rowScale[i] / m.costScale
+func (m *model) lpPoint() (x, rowDual []float64) {
+	x, rowDual = make([]float64, len(m.p.Cost)), make([]float64, len(m.p.Rows))
+	m.c.getSolution(m.lp.h, x, nil, nil, rowDual)
+	for i := range rowDual {
+		rowDual[i] *= m.rowScale[i] / m.costScale
 	}
-	bound, _, s.ReducedCost = m.dualBound(m.p.Cost, s.RowDual, s.X)
-	return s, bound
+	return x, rowDual
+}
+
+// dualRay is HiGHS's proof of infeasibility, or nil. It has none for a violated row without terms, which is its own proof.
+func (m *model) dualRay() []float64 {
+	ray := make([]float64, len(m.p.Rows))
+	for i, r := range m.p.Rows {
+		if len(r.Index) == 0 && max(r.Lower, -r.Upper) > numeric.Feasibility/10 {
+			ray[i] = math.Copysign(1, r.Lower)
+			return ray
+		}
+	}
+	var found int32
+	if len(ray) == 0 || m.c.getDualRay(m.lp.h, &found, ray) == callFailed || found == 0 {
+		return nil
+	}
+	for i := range ray {
+		ray[i] *= m.rowScale[i]
+	}
+	return ray
 }
 
 // settleUnbounded replaces a claim of "unbounded", or "unbounded or infeasible", by two bounded
@@ -157,8 +170,11 @@ func (m *model) settleUnbounded(ctx context.Context) (milp.Solution, error) {
 		return stopped(), doubt
 	}
 	point, err := milp.SolveLP(ctx, m.c, m.costless(), milp.Limits{})
-	if err != nil || point.Status == milp.Infeasible {
-		return point, err
+	if err != nil {
+		return stopped(), err
+	}
+	if point.Status == milp.Infeasible { // a later attempt brings the certificate
+		return stopped(), doubt
 	}
 	cone := m.p.RecessionCone()
 	for j := range cone.Cost {
@@ -168,7 +184,7 @@ func (m *model) settleUnbounded(ctx context.Context) (milp.Solution, error) {
 	if err != nil {
 		return stopped(), err
 	}
-	if ray.Status != milp.Optimal || !isRay(cone, ray.X) {
+	if ray.Status != milp.Optimal {
 		return stopped(), doubt
 	}
 	cost, _ := m.objective(point.X)
@@ -189,21 +205,4 @@ func (m *model) costless() *milp.Problem {
 	p := m.p.Clone()
 	clear(p.Cost)
 	return p
-}
-
-// isRay cleans a direction of noise and tests it with relative tolerances only, since it may be followed for ever.
-func isRay(cone *milp.Problem, ray []float64) bool {
-	for j, v := range ray {
-		if ray[j] = min(max(v, cone.Lower[j]), cone.Upper[j]); math.Abs(v) < 1e-14 {
-			ray[j] = 0
-		}
-	}
-	for i := range cone.Rows {
-		if excess, magnitude := cone.Rows[i].Violation(ray); excess > dualNoise*magnitude {
-			return false
-		}
-	}
-	descent := milp.SparseRow(cone.Cost, 0, 0)
-	_, magnitude := descent.Violation(ray)
-	return descent.Activity(ray) < -dualNoise*magnitude
 }

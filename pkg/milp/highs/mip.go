@@ -7,16 +7,20 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/certify"
 	"stackelberg.example/bilevel/internal/lattice"
 	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
 const (
 	// leanSize is the number of columns up to which leanOptions cost more than they save.
 	leanSize = 200
-	// delicateSize is the size of a bound, or the spread within a row, from which one run is not believed.
-	delicateSize = 1e6
+	// riskySize is the size of a bound, or the spread within a row, from which one run is not believed.
+	riskySize = 1e6
+	// certifiedWork limits the nodes of a certified search, times the size of the program.
+	certifiedWork = 200_000
 )
 
 var leanOptions = []string{"mip_heuristic_run_feasibility_jump", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
@@ -36,6 +40,11 @@ func (m *model) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, e
 	if root.Status == milp.Unbounded {
 		return m.solveUnbounded(ctx, limits)
 	}
+	if certify.Delicate(m.p) {
+		if s, settled, err := m.searchCertified(ctx, limits); settled {
+			return s, err
+		}
+	}
 	if x := m.rounded(root.X); m.satisfies(x, true) {
 		if cost, slack := m.objective(x); math.Abs(cost-root.Bound) <= slack/1000 {
 			return milp.Solution{Status: milp.Optimal, X: x, Objective: cost, Bound: cost, Nodes: 1, Iterations: root.Iterations}, nil
@@ -51,6 +60,19 @@ func (m *model) Solve(ctx context.Context, limits milp.Limits) (milp.Solution, e
 		s.Bound = max(s.Bound, root.Bound)
 	}
 	return s, err
+}
+
+// searchCertified runs the project's own branch and bound on HiGHS's LPs, each of which is certified. On delicate data that
+// is far safer than HiGHS's search, and also weaker, so it gets a fixed amount of work.
+func (m *model) searchCertified(ctx context.Context, limits milp.Limits) (s milp.Solution, settled bool, err error) {
+	brief := limits
+	if allowed := 1 + certifiedWork/(len(m.p.Cost)+len(m.p.Rows)+m.nonzeros); limits.Nodes == 0 || limits.Nodes > allowed {
+		brief.Nodes = allowed
+	}
+	p := m.p.Clone()
+	s, err = lattice.Solve(ctx, m.c, p, brief, tree.NewMILP(p, m).Solve)
+	unfinished := err == nil && s.Status == milp.Stopped && brief != limits && (!limits.FirstPoint || s.X == nil)
+	return s, !unfinished && !errors.Is(err, milp.ErrDoubtful), err
 }
 
 // solveUnbounded relies on rational data: a MILP with an unbounded relaxation is unbounded if it has a point.
@@ -74,7 +96,7 @@ func (m *model) search(ctx context.Context, limits milp.Limits) (milp.Solution, 
 	presolve := !limits.Recheck
 	first, err := m.searchWith(ctx, limits, presolve)
 	doubtful := errors.Is(err, milp.ErrDoubtful)
-	if !doubtful && (first.Status == milp.Stopped || !m.delicate()) {
+	if !doubtful && (first.Status == milp.Stopped || !m.risky()) {
 		return first, err
 	}
 	second, err := m.searchWith(ctx, limits, !presolve)
@@ -89,16 +111,16 @@ func (m *model) search(ctx context.Context, limits milp.Limits) (milp.Solution, 
 	return first, nil
 }
 
-func (m *model) delicate() bool {
+func (m *model) risky() bool {
 	for j, lower := range m.p.Lower {
 		for _, size := range [...]float64{math.Abs(lower), math.Abs(m.p.Upper[j])} {
-			if size >= delicateSize && (m.p.Integer[j] || numeric.Finite(size)) {
+			if size >= riskySize && (m.p.Integer[j] || numeric.Finite(size)) {
 				return true
 			}
 		}
 	}
-	return spread(m.p.Cost) >= delicateSize ||
-		slices.ContainsFunc(m.p.Rows, func(r milp.Row) bool { return spread(r.Value) >= delicateSize })
+	return spread(m.p.Cost) >= riskySize ||
+		slices.ContainsFunc(m.p.Rows, func(r milp.Row) bool { return spread(r.Value) >= riskySize })
 }
 
 func spread(values []float64) float64 {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/certify"
 	"stackelberg.example/bilevel/internal/lists"
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
@@ -32,6 +33,7 @@ type model struct {
 	rowScale  []float64
 	costScale float64
 	nonzeros  int
+	judge     certify.Judge
 
 	lp    *instance // the warm relaxation, or nil
 	sent  int       // how many rows lp holds

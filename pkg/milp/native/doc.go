@@ -8,5 +8,7 @@
 //
 // Reduced costs and row activities are always updated from the matrix itself, so
 // an inaccurate inverse shows as a residual. The engine then factorises again,
-// then starts afresh, and at last returns [milp.ErrDoubtful].
+// and then starts afresh. An answer that its scaling or a tolerance could have swayed is
+// certified in the program's own units, or else solved in rational arithmetic. If that
+// is too dear, the engine returns [milp.ErrDoubtful].
 package native

@@ -29,7 +29,7 @@ type breakpoint struct {
 func (s *simplex) dual(ctx context.Context) outcome {
 	for stalled := 0; ; {
 		if s.cutoff <= math.MaxFloat64 && simd.Dot(s.cost, s.x) >= s.cutoff && s.provedBound() >= s.cutoff {
-			return infeasible
+			return cutOff
 		}
 		leaving := s.chooseLeaving()
 		if leaving < 0 {
@@ -61,6 +61,7 @@ func (s *simplex) dual(ctx context.Context) outcome {
 				return stale
 			}
 			if left > noise {
+				s.stuck = leaving
 				return infeasible
 			}
 			if math.Abs(need) <= s.marginal(leaving) {
@@ -70,7 +71,7 @@ func (s *simplex) dual(ctx context.Context) outcome {
 			// The flips do all but a marginal rest, so the last of them may as well enter.
 			entering, flips = flips[len(flips)-1].v, flips[:len(flips)-1]
 		}
-		if stalled++; math.Abs(s.d[entering]) > dualTolerance {
+		if stalled++; math.Abs(s.d[entering]) > s.dualTolerance {
 			stalled = 0
 		} else if stalled > stallLimit {
 			s.perturb()
@@ -90,7 +91,7 @@ func (s *simplex) marginal(v int) float64 {
 	for t, i := range s.tight {
 		magnitude += math.Abs(s.rho[t] * s.x[s.n+i])
 	}
-	return max(marginalViolation*min(1, 1/s.unit[v]), 2*primalTolerance) + 1e-12*magnitude
+	return max(marginalViolation*min(1, 1/s.unit[v]), 2*usual.primalTolerance) + 1e-12*magnitude
 }
 
 // violation is how far a variable lies outside its bounds, or 0 within tolerance.
@@ -99,7 +100,11 @@ func (s *simplex) violation(v int) float64 {
 	if excess < 0 {
 		excess = s.x[v] - s.upper[v]
 	}
-	if excess <= primalTolerance+1e-13*math.Abs(s.x[v])+s.allowance[v] {
+	if excess <= 0 {
+		return 0
+	}
+	if rounding := 1e-13 * math.Abs(s.x[v]); excess <= s.primalTolerance+rounding+s.allowance[v] {
+		s.primalLeant = s.primalLeant || excess > primalNoise+rounding
 		return 0
 	}
 	return excess
@@ -110,6 +115,7 @@ func (s *simplex) violation(v int) float64 {
 // survive every change of basis and rows. It returns -1 if nothing is violated.
 func (s *simplex) chooseLeaving() int {
 	best, bestScore := -1, 0.0
+	s.primalLeant = false
 	for p, j := range s.basic {
 		if excess := s.violation(j); excess > 0 {
 			row := s.row(p)
@@ -197,8 +203,8 @@ func (s *simplex) ratioTest(need, minPivot float64) (entering int, flips []break
 	for start := 0; start < len(points); {
 		reach := math.MaxFloat64
 		for _, p := range points[start:] {
-			if p.cost+dualTolerance/2 < reach*p.rate {
-				reach = (p.cost + dualTolerance/2) / p.rate
+			if p.cost+s.dualTolerance/2 < reach*p.rate {
+				reach = (p.cost + s.dualTolerance/2) / p.rate
 			}
 		}
 		reach = max(reach, 0) * (1 + 1e-15)
@@ -217,7 +223,7 @@ func (s *simplex) ratioTest(need, minPivot float64) (entering int, flips []break
 		if end == start {
 			break
 		}
-		if left <= primalTolerance {
+		if left <= s.primalTolerance {
 			if best.rate < 1e-3*min(previous.rate, 1) {
 				return previous.v, points[:previousStart], 0
 			}

@@ -2,15 +2,13 @@ package native
 
 import (
 	"context"
-	"math"
 
+	"stackelberg.example/bilevel/internal/certify"
 	"stackelberg.example/bilevel/internal/lattice"
+	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 )
-
-// hugeBound is the size from which a bound counts as missing, as it does in MPS files and in HiGHS.
-const hugeBound = 1e20
 
 type engine struct{}
 
@@ -26,6 +24,8 @@ func (engine) Load(p *milp.Problem) (milp.Model, error) {
 	n := len(p.Cost)
 	m := &model{problem: p.Clone()}
 	m.problem.Rows = m.problem.Rows[:0]
+	m.lp.program, m.lp.delicateRows = p.Clone(), certify.DelicateRows(p.Rows)
+	m.lp.program.Rows = m.lp.program.Rows[:0]
 	m.lp.load(p)
 	m.lp.cost = make([]float64, n)
 	m.SetCost(p.Cost)
@@ -40,25 +40,18 @@ func (engine) Load(p *milp.Problem) (milp.Model, error) {
 // model keeps the user's program beside its relaxation, which a MILP search changes and then restores.
 type model struct {
 	problem *milp.Problem
-	lp      relaxation
+	lp      certified
 	search  *tree.MILP // built on first use, and again after the rows or the cost change
 }
 
-func finiteOrMissing(bound float64) float64 {
-	if math.Abs(bound) >= hugeBound {
-		return bound * math.Inf(1)
-	}
-	return bound
-}
-
 func (m *model) SetBounds(col int, lower, upper float64) {
-	lower, upper = finiteOrMissing(lower), finiteOrMissing(upper)
+	lower, upper = numeric.Opened(lower, upper)
 	m.problem.Lower[col], m.problem.Upper[col] = lower, upper
 	m.lp.SetBounds(col, lower, upper)
 }
 
 func (m *model) SetRowBounds(row int, lower, upper float64) {
-	lower, upper = finiteOrMissing(lower), finiteOrMissing(upper)
+	lower, upper = numeric.Opened(lower, upper)
 	m.problem.Rows[row].Lower, m.problem.Rows[row].Upper = lower, upper
 	m.lp.SetRowBounds(row, lower, upper)
 }

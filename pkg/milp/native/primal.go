@@ -24,7 +24,7 @@ func (s *simplex) primal(ctx context.Context) outcome {
 		if leaving < 0 && math.IsInf(width, 1) {
 			return s.confirmRay(rates)
 		}
-		if stalled++; length > primalTolerance {
+		if stalled++; length > s.primalTolerance {
 			stalled = 0
 		}
 		if width <= length {
@@ -45,7 +45,13 @@ func (s *simplex) primal(ctx context.Context) outcome {
 // chooseEntering takes the most attractive reduced cost, or a random attractive one to escape a cycle.
 func (s *simplex) chooseEntering(randomly bool) int {
 	best, bestGain := -1, 0.0
+	noise := min(dualNoise, s.dualTolerance)
+	s.dualLeant = false
 	consider := func(v int, gain float64) {
+		if gain <= s.dualTolerance {
+			s.dualLeant = true
+			return
+		}
 		if randomly {
 			gain = s.jitter()
 		}
@@ -54,17 +60,17 @@ func (s *simplex) chooseEntering(randomly bool) int {
 		}
 	}
 	for _, j := range s.movable {
-		if gain := -s.d[j] * s.direction[j]; gain > dualTolerance {
+		if gain := -s.d[j] * s.direction[j]; gain > noise {
 			consider(j, gain)
 		}
 	}
 	for _, i := range s.tight {
-		if gain := -s.d[s.n+i] * s.direction[s.n+i]; gain > dualTolerance {
+		if gain := -s.d[s.n+i] * s.direction[s.n+i]; gain > noise {
 			consider(s.n+i, gain)
 		}
 	}
 	for _, v := range s.free {
-		if gain := math.Abs(s.d[v]); gain > dualTolerance && s.status[v] == milp.AtZero {
+		if gain := math.Abs(s.d[v]); gain > noise && s.status[v] == milp.AtZero {
 			consider(v, gain)
 		}
 	}
@@ -110,7 +116,7 @@ func (s *simplex) primalRatioTest(rates []float64) (leaving int, length float64)
 		}
 		if !math.IsInf(room, 1) {
 			points = append(points, breakpoint{v, rate, room})
-			reach = min(reach, (max(room, 0)+primalTolerance/2)/rate)
+			reach = min(reach, (max(room, 0)+s.primalTolerance/2)/rate)
 		}
 	}
 	s.breakpoints = points
@@ -136,7 +142,7 @@ func (s *simplex) confirmRay(rates []float64) outcome {
 		slope += c * rates[j]
 		magnitude += math.Abs(c * rates[j])
 	}
-	if slope > -1e-10*magnitude-dualTolerance/2 || !s.accurate() {
+	if slope > -1e-10*magnitude-s.dualTolerance/2 || !s.accurate() {
 		return troubled
 	}
 	s.ray = append(s.ray[:0], rates[:s.n]...)

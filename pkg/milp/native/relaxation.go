@@ -1,7 +1,6 @@
 package native
 
 import (
-	"context"
 	"errors"
 	"math"
 	"slices"
@@ -27,7 +26,7 @@ type snapshot struct {
 }
 
 func (r *relaxation) load(p *milp.Problem) {
-	r.n = len(p.Cost)
+	r.n, r.tolerances = len(p.Cost), usual
 	for _, scale := range columnScales(p) {
 		r.addVariable(scale, milp.AtLower)
 	}
@@ -94,25 +93,18 @@ func (r *relaxation) DeleteRows(rows ...int) {
 	r.saved.valid = false
 }
 
-func (r *relaxation) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solution, error) {
-	cutoff := math.Inf(1)
-	if limits.HasCutoff {
-		cutoff = limits.Cutoff / r.costUnit
-	}
-	if math.IsInf(cutoff, -1) {
-		return milp.Solution{Status: milp.Infeasible, Bound: math.Inf(1)}, nil
-	}
-	result, err := r.solve(ctx, cutoff, limits.Iterations)
+// solution is the end of a run of the simplex method, in the user's units.
+func (r *relaxation) solution(result outcome, err error) milp.Solution {
 	solution := milp.Solution{Bound: math.Inf(-1), Iterations: r.iterations}
-	switch {
-	case result == stopped:
+	switch result {
+	case stopped:
 		if err == nil {
 			solution.Bound = r.provedBound() * r.costUnit
 		}
-		return solution, err
-	case result == infeasible, result == converged && simd.Dot(r.cost, r.x) > cutoff:
+		return solution
+	case crossed, infeasible, cutOff:
 		solution.Status, solution.Bound = milp.Infeasible, math.Inf(1)
-		return solution, nil
+		return solution
 	}
 	solution.X, solution.Objective = sized(&r.values, r.n), simd.Dot(r.cost, r.x)*r.costUnit
 	for j, unit := range r.unit[:r.n] {
@@ -123,7 +115,7 @@ func (r *relaxation) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solu
 			r.ray[j] *= r.unit[j]
 		}
 		solution.Status, solution.Ray = milp.Unbounded, r.ray
-		return solution, nil
+		return solution
 	}
 	prices := sized(&r.prices, len(r.d))
 	for j, unit := range r.unit[:r.n] {
@@ -138,7 +130,30 @@ func (r *relaxation) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solu
 	}
 	solution.Status, solution.Bound = milp.Optimal, solution.Objective
 	solution.ReducedCost, solution.RowDual = prices[:r.n:r.n], prices[r.n:]
-	return solution, nil
+	return solution
+}
+
+// rowDuals are the multipliers of the rows at the present basis, optimal or not.
+func (r *relaxation) rowDuals() []float64 {
+	duals := sized(&r.prices, len(r.rows))
+	for i := range duals {
+		duals[i] = (r.d[r.n+i] - r.shift[r.n+i]) * r.costUnit / r.unit[r.n+i]
+	}
+	return duals
+}
+
+// farkas is the multipliers of the rows in the tableau row that no pivot could mend.
+func (r *relaxation) farkas() []float64 {
+	multipliers := sized(&r.prices, len(r.rows))
+	clear(multipliers)
+	sign := math.Copysign(1, r.lower[r.stuck]-r.x[r.stuck])
+	for t, i := range r.tight {
+		multipliers[i] = -sign * r.rho[t] / r.unit[r.n+i]
+	}
+	if r.stuck >= r.n {
+		multipliers[r.stuck-r.n] = sign / r.unit[r.stuck]
+	}
+	return multipliers
 }
 
 func (r *relaxation) Basis(dst []milp.BasisStatus) []milp.BasisStatus {

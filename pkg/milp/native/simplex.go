@@ -10,10 +10,16 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// Tolerances of the scaled problem.
+// tolerances are the violation of a bound, and the reduced cost of the wrong sign, that the pivots leave alone.
+type tolerances struct{ primalTolerance, dualTolerance float64 }
+
+// A solve is repeated with the close tolerances if its certificate fails.
+var usual, closer = tolerances{1e-9, 1e-9}, tolerances{1e-13, 1e-14}
+
+// Further tolerances of the scaled problem.
 const (
-	primalTolerance = 1e-9
-	dualTolerance   = 1e-9
+	// A violation up to primalNoise, or a reduced cost up to dualNoise, is only rounding in a well-scaled program.
+	primalNoise, dualNoise = 1e-11, 1e-12
 	// residualTolerance is the relative error from which the inverse is not trusted.
 	residualTolerance = 1e-9
 	// marginalViolation is tolerated where no pivot can remove it: rounded
@@ -35,7 +41,10 @@ type outcome int
 
 const (
 	converged outcome = iota
+	// crossed and infeasible are shown by two bounds and by a tableau row. With cutOff, the bound has reached the cutoff.
+	crossed
 	infeasible
+	cutOff
 	unbounded
 	stopped
 	// stale asks for a routine factorisation, and troubled for one that numerical trouble forces.
@@ -48,6 +57,7 @@ const (
 type simplex struct {
 	matrix
 	kernel
+	tolerances
 
 	cost     []float64
 	costUnit float64
@@ -68,6 +78,9 @@ type simplex struct {
 	free     []int // nonbasic variables without bounds
 	peakStep float64
 	random   uint64
+	stuck    int // the basic variable whose row proved infeasibility
+	// The last look at the basic variables, and at the reduced costs, let more than noise pass.
+	primalLeant, dualLeant bool
 
 	iterations, iterationLimit int
 	cutoff                     float64
@@ -110,6 +123,18 @@ func (s *simplex) solve(ctx context.Context, cutoff float64, iterationLimit int)
 	}
 }
 
+// solveClosely goes on from a fresh factorisation with closer tolerances, and with no cutoff.
+func (s *simplex) solveClosely(ctx context.Context, iterationLimit int) (outcome, error) {
+	s.tolerances, s.factored = closer, false
+	defer func() { s.tolerances = usual }()
+	return s.solve(ctx, math.Inf(1), iterationLimit)
+}
+
+// leant reports whether an outcome rests on a tolerance, so that it needs a certificate even in a well-scaled program.
+func (s *simplex) leant(result outcome) bool {
+	return result == unbounded || result == converged && (s.primalLeant || s.dualLeant)
+}
+
 // attempt alternates dual and primal pivots until both kinds of feasibility hold for the true cost.
 func (s *simplex) attempt(ctx context.Context) outcome {
 	if !s.priced || s.shifted {
@@ -117,7 +142,7 @@ func (s *simplex) attempt(ctx context.Context) outcome {
 	}
 	for range maxRepairs {
 		if !s.placeNonbasics() {
-			return infeasible
+			return crossed
 		}
 		s.computeValues()
 		if result := s.dual(ctx); result != converged {
@@ -158,7 +183,7 @@ func (s *simplex) price() {
 	for pass := range 2 { // the second pass refines what the first leaves on the basic columns
 		s.terms.reset()
 		for p, j := range s.basic {
-			if pass == 0 && s.d[j] != 0 || math.Abs(s.d[j]) > dualTolerance/1000 {
+			if pass == 0 && s.d[j] != 0 || math.Abs(s.d[j]) > s.dualTolerance/1000 {
 				s.terms.add(p, s.d[j])
 			}
 		}
@@ -194,7 +219,7 @@ func (s *simplex) placeNonbasics() bool {
 			if v < s.n {
 				movable = append(movable, v)
 			}
-		} else if lo-up > primalTolerance*(1+math.Abs(lo)) || lo-lo != 0 {
+		} else if lo-up > s.primalTolerance*(1+math.Abs(lo)) || lo-lo != 0 {
 			return false
 		}
 		switch {
@@ -204,18 +229,18 @@ func (s *simplex) placeNonbasics() bool {
 		case lo >= up:
 			status[v], s.x[v], direction[v] = milp.AtLower, lo, 0
 			continue
-		case up <= math.MaxFloat64 && (d[v] < -dualTolerance || lo < -math.MaxFloat64 || status[v] == milp.AtUpper && d[v] <= dualTolerance):
+		case up <= math.MaxFloat64 && (d[v] < -s.dualTolerance || lo < -math.MaxFloat64 || status[v] == milp.AtUpper && d[v] <= s.dualTolerance):
 			status[v], s.x[v], direction[v] = milp.AtUpper, up, -1
 		case lo >= -math.MaxFloat64:
 			status[v], s.x[v], direction[v] = milp.AtLower, lo, 1
 		default:
 			status[v], s.x[v], direction[v] = milp.AtZero, 0, 0
 			free = append(free, v)
-			if math.Abs(d[v]) > dualTolerance {
+			if math.Abs(d[v]) > s.dualTolerance {
 				s.shiftTo(v, 0)
 			}
 		}
-		if d[v]*direction[v] < -dualTolerance {
+		if d[v]*direction[v] < -s.dualTolerance {
 			s.shiftTo(v, direction[v]*s.jitter())
 		}
 	}
@@ -256,7 +281,7 @@ func (s *simplex) computeValues() {
 		for t, i := range s.tight {
 			target := s.restingValue(s.n + i)
 			w[t] = target - activity[i]
-			settled = settled && math.Abs(w[t]) <= 1e-12*float64(pass)*(1+math.Abs(target))
+			settled = settled && math.Abs(w[t]) <= s.primalTolerance/1000*float64(pass)*(1+math.Abs(target))
 		}
 		if settled {
 			return
@@ -317,8 +342,8 @@ func (s *simplex) accurate() bool {
 	}
 	for t, i := range s.tight {
 		target := s.restingValue(s.n + i)
-		if !(math.Abs(s.x[s.n+i]-target) <= primalTolerance+1e-12*(largestValue+math.Abs(target))) ||
-			!(math.Abs(s.d[s.basic[t]]) <= dualTolerance+1e-13*largestDual) {
+		if !(math.Abs(s.x[s.n+i]-target) <= usual.primalTolerance+1e-12*(largestValue+math.Abs(target))) ||
+			!(math.Abs(s.d[s.basic[t]]) <= usual.dualTolerance+1e-13*largestDual) {
 			return false
 		}
 	}
@@ -330,10 +355,14 @@ func (s *simplex) accurate() bool {
 func (s *simplex) provedBound() float64 {
 	bound := 0.0
 	for v, d := range s.d {
+		noise := dualNoise
+		if s.status[v] == milp.Basic { // where there is only the drift of the updates
+			noise = usual.dualTolerance
+		}
 		switch d -= s.shift[v]; {
-		case d > dualTolerance:
+		case d > noise:
 			bound += d * s.lower[v]
-		case d < -dualTolerance:
+		case d < -noise:
 			bound += d * s.upper[v]
 		default:
 			bound += d * s.x[v]
