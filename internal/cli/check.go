@@ -49,7 +49,7 @@ func reportRecord(r *bilevel.Report, claimed float64) object {
 	followers := []object{}
 	for _, f := range r.Followers {
 		followers = append(followers, object{"level": f.Level.String(), "status": f.Status, "objective": nullable(f.Objective),
-			"optimum": nullable(f.Optimum), "better_reply": byName(r.Problem, f.BetterReply)})
+			"optimum": nullable(f.Optimum), "exact": f.Exact, "better_reply": byName(r.Problem, f.BetterReply)})
 	}
 	return object{"feasible": r.Feasible, "exact": r.Options.Exact, "violations": violationRecords(r.Violations), "followers": followers,
 		"objective": nullable(r.Objective), "true_objective": nullable(r.TrueObjective), "claimed_objective": nullable(claimed),

@@ -1,18 +1,11 @@
 package linking
 
 import (
-	"math"
 	"slices"
 
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
-)
-
-// A reply may overstep a row by this much, plus this share of the size of its terms, through rounding alone.
-const (
-	absoluteNoise = 1e-7
-	relativeNoise = 1e-12
 )
 
 // Row is a follower's row that holds a linking variable, in two parts.
@@ -65,8 +58,7 @@ func (r *Row) Window(reply []float64) (lower, upper float64) {
 	lower, upper = r.Scale*(r.Rest.Lower-used), r.Scale*(r.Rest.Upper-used)
 	if r.Integral {
 		_, magnitude := r.Rest.Violation(reply)
-		noise := min(r.Scale*(absoluteNoise+relativeNoise*magnitude), 0.25)
-		lower, upper = math.Ceil(lower-noise), math.Floor(upper+noise)
+		lower, upper = numeric.IntegerWindow(lower, upper, r.Scale*magnitude)
 	}
 	own := r.Part.Activity(reply)
 	return min(lower, own) + 0, max(upper, own) + 0 // adding zero turns -0 into 0

@@ -61,14 +61,14 @@ func withOptimalReplies(p *model.Problem, level model.Level, points [][]float64)
 	return completed
 }
 
-// visit sets the variables of one level to each of their values in turn.
+// visit sets the integer variables of one level to each of their values in turn.
 func visit(p *model.Problem, level model.Level, point []float64, each func()) {
 	var from func(j int)
 	from = func(j int) {
 		switch {
 		case j == len(point):
 			each()
-		case p.Vars[j].Level != level:
+		case p.Vars[j].Level != level || !p.Vars[j].Integer:
 			from(j + 1)
 		default:
 			for point[j] = math.Ceil(p.Vars[j].Lower); point[j] <= p.Vars[j].Upper; point[j]++ {

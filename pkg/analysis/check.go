@@ -42,6 +42,8 @@ type FollowerReport struct {
 	Objective, Optimum float64
 	// BetterReply is the point with this follower's optimal reply in it, if that is better, and otherwise nil.
 	BetterReply []float64
+	// Exact says that its problem was solved in rational arithmetic. An exact check does that unless the problem is too large.
+	Exact bool
 }
 
 // Check judges a point given by variable name. A missing or unknown name is a [*solve.OptionError].
@@ -78,12 +80,16 @@ func Check(ctx context.Context, p *model.Problem, values map[string]float64, opt
 	r.Feasible = len(r.Violations) == 0 && r.Reaction.Status == solve.Optimal
 	for _, reply := range replies {
 		follower := r.judge(reply, point)
-		if follower.Status == solve.Optimal && follower.BetterReply == nil {
-			if follower.BetterReply, err = reply.form.DwarfedGain(ctx, engine, point); err != nil {
-				return nil, err
-			}
+		if opts.Exact {
+			err = r.judgeExactly(ctx, &follower)
 		}
-		r.Followers, r.Feasible = append(r.Followers, follower), r.Feasible && follower.BetterReply == nil
+		if err == nil && !follower.Exact && follower.Status == solve.Optimal && follower.BetterReply == nil {
+			follower.BetterReply, err = reply.form.DwarfedGain(ctx, engine, point)
+		}
+		if err != nil {
+			return nil, err
+		}
+		r.Followers, r.Feasible = append(r.Followers, follower), r.Feasible && follower.Status == solve.Optimal && follower.BetterReply == nil
 	}
 	if r.Feasible && opts.Pessimistic {
 		r.Feasible = !math.IsNaN(r.TrueObjective) && f.AsBadForLeader(point, r.Reaction.Worst.Point)
@@ -119,6 +125,22 @@ func (r *Report) judge(reply followerReply, point []float64) FollowerReport {
 	return report
 }
 
+// judgeExactly replaces the verdict on a follower by that of an exact solve, if there is one.
+func (r *Report) judgeExactly(ctx context.Context, f *FollowerReport) error {
+	reply, err := exactReply(ctx, r.Problem, f.Level, r.Point)
+	if reply == nil || err != nil {
+		return err
+	}
+	f.Exact, f.Status, f.Optimum, f.BetterReply = true, solve.Status(reply.Status.String()), math.NaN(), nil
+	if reply.Status != milp.Optimal {
+		return nil
+	}
+	if f.Optimum = r.Problem.Objective(f.Level).Value(reply.Point); !reply.Reached() {
+		f.BetterReply = reply.Point
+	}
+	return nil
+}
+
 // String gives the verdict and then its reasons, one to a line.
 func (r *Report) String() string {
 	verdict := "The point is bilevel feasible"
@@ -128,8 +150,10 @@ func (r *Report) String() string {
 	if r.Options.Pessimistic {
 		verdict += " for a pessimistic leader"
 	}
-	if r.Options.Exact {
-		verdict += " (rows, bounds and integrality in exact arithmetic)"
+	if r.Options.Exact && slices.ContainsFunc(r.Followers, func(f FollowerReport) bool { return !f.Exact }) {
+		verdict += " (rows, bounds and integrality in exact arithmetic; the follower is too large for it)"
+	} else if r.Options.Exact {
+		verdict += " (in exact arithmetic)"
 	}
 	lines := []string{verdict + "."}
 	for _, v := range r.Violations {
@@ -148,11 +172,15 @@ func (r *Report) describe(f FollowerReport) string {
 	switch {
 	case f.Status != solve.Optimal:
 		return fmt.Sprintf("The problem of the %v is %s at this decision.", f.Level, f.Status)
-	case f.BetterReply != nil:
-		return fmt.Sprintf("The %v gets %.12g, but would get %.12g with %s.", f.Level, f.Objective, f.Optimum,
-			assignments(r.Problem, f.BetterReply, func(level model.Level) bool { return level == f.Level }))
+	case f.BetterReply == nil:
+		return fmt.Sprintf("The %v gets %.10g, and its optimum is %.10g.", f.Level, f.Objective, f.Optimum)
 	}
-	return fmt.Sprintf("The %v gets %.10g, and its optimum is %.10g.", f.Level, f.Objective, f.Optimum)
+	gets, optimum := fmt.Sprintf("%.12g", f.Objective), fmt.Sprintf("%.12g", f.Optimum)
+	reply := assignments(r.Problem, f.BetterReply, func(level model.Level) bool { return level == f.Level })
+	if sign := r.Problem.Objective(f.Level).Sense.Sign(); gets == optimum || sign*f.Objective < sign*f.Optimum {
+		return fmt.Sprintf("The %v gets %s, but that is optimal only within rounding. Its optimum is %s, with %s.", f.Level, gets, optimum, reply)
+	}
+	return fmt.Sprintf("The %v gets %s, but would get %s with %s.", f.Level, gets, optimum, reply)
 }
 
 func (r *Report) describeLeader() string {

@@ -1,18 +1,20 @@
 package analysis
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/big"
 	"slices"
-	"strconv"
 
+	"stackelberg.example/bilevel/internal/exact"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // rational reads a finite number as the shortest decimal that gives it, which is what a file held.
 func rational(v float64) *big.Rat {
-	r, _ := new(big.Rat).SetString(strconv.FormatFloat(v, 'g', -1, 64))
+	r, _ := exact.Decimal(v)
 	return r
 }
 
@@ -49,6 +51,20 @@ func exactViolations(p *model.Problem, point []float64) []solve.Violation {
 		within(solve.RowViolation, r.Name, r.Level, exactSum(r.Terms, point), r.Lower, r.Upper)
 	}
 	return found
+}
+
+// exactBudget is the rational arithmetic that an exact check may spend on one follower: several seconds.
+const exactBudget = 10_000_000
+
+// exactReply solves a follower's problem at a point in rational arithmetic.
+// The reply is nil if the problem is too large for that.
+func exactReply(ctx context.Context, p *model.Problem, level model.Level, point []float64) (*exact.Ties, error) {
+	budget := exact.Budget(exactBudget)
+	ties, err := exact.AsWritten(p).Ties(ctx, &budget, point, level)
+	if errors.Is(err, exact.ErrBudget) {
+		return nil, nil
+	}
+	return ties, err
 }
 
 // exactlyBetter reports whether a reply is exactly feasible for a follower, and better for it by any amount.

@@ -17,7 +17,7 @@ type Options struct {
 	Engine string
 	// Pessimistic gives the leader the worst optimal reply, and wants its rows to hold for all of them.
 	Pessimistic bool
-	// Exact makes [Check] test rows, bounds and integrality in rational arithmetic, with no
+	// Exact makes [Check] test rows, bounds and integrality, and solve the followers, in rational arithmetic, with no
 	// tolerance. Each number is read as the shortest decimal that gives it, so 0.1 is one tenth.
 	Exact bool
 }

@@ -84,9 +84,6 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 		return nil, err
 	}
 	form, err := NewForm(p)
-	if err == nil {
-		err = form.refuseHugeBounds()
-	}
 	if err != nil {
 		return nil, err
 	}

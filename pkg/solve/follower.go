@@ -36,6 +36,16 @@ func (f *Form) FollowerProblem() (p *milp.Problem, leaderParts []milp.Row) {
 	return f.overFollowerCols(f.FollowerRows)
 }
 
+// followerAt is the follower's program at the leader's part of a point.
+func (f *Form) followerAt(point []float64) *milp.Problem {
+	p, leaderParts := f.FollowerProblem()
+	for k := range p.Rows {
+		used := leaderParts[k].Activity(point)
+		p.Rows[k].Lower, p.Rows[k].Upper = p.Rows[k].Lower-used, p.Rows[k].Upper-used
+	}
+	return p
+}
+
 func (f *Form) overFollowerCols(rows []int) (p *milp.Problem, leaderParts []milp.Row) {
 	p = &milp.Problem{}
 	position := make([]int, len(f.Cost))
@@ -76,16 +86,31 @@ func (o *Follower) Reply(ctx context.Context, point []float64) (Reply, error) {
 }
 
 func (o *Follower) reply(ctx context.Context, point []float64, limits milp.Limits) (Reply, error) {
-	for k := range o.leaderParts {
-		part := &o.leaderParts[k]
-		used := part.Activity(point)
-		o.replies.SetRowBounds(k, part.Lower-used, part.Upper-used)
+	solution, err := o.solveWithin(ctx, point, limits, 0)
+	if err == nil && solution.Status == milp.Infeasible && slices.ContainsFunc(o.leaderParts, func(r milp.Row) bool { return rounded(r, point) }) {
+		solution, err = o.solveWithin(ctx, point, limits, numeric.Feasibility/2)
 	}
-	solution, err := o.replies.Solve(ctx, limits)
 	if err != nil || solution.Status != milp.Optimal {
 		return Reply{Status: solution.Status}, err
 	}
 	return o.form.answer(point, solution.X), nil
+}
+
+// solveWithin solves the follower's program, and allows some slack in the rows that hold a rounded value of the leader.
+func (o *Follower) solveWithin(ctx context.Context, point []float64, limits milp.Limits, slack float64) (milp.Solution, error) {
+	for k, part := range o.leaderParts {
+		used, room := part.Activity(point), 0.0
+		if slack > 0 && rounded(part, point) {
+			room = slack
+		}
+		o.replies.SetRowBounds(k, part.Lower-used-room, part.Upper-used+room)
+	}
+	return o.replies.Solve(ctx, limits)
+}
+
+// rounded reports whether a row holds a fractional value, which may stand for one just beside it.
+func rounded(r milp.Row, point []float64) bool {
+	return slices.ContainsFunc(r.Index, func(j int) bool { return point[j] != math.Round(point[j]) })
 }
 
 // BestTie returns the leader's best point among those that share the given point's linking
@@ -94,6 +119,9 @@ func (o *Follower) reply(ctx context.Context, point []float64, limits milp.Limit
 // point that costs less than cutoff; Unbounded, that the leader's cost has no lower limit there.
 func (o *Follower) BestTie(ctx context.Context, point []float64, followerCost, cutoff float64) (Reply, error) {
 	f := o.form
+	if best, settled, err := f.bestTieExactly(ctx, point, followerCost); settled || err != nil {
+		return best.below(cutoff), err
+	}
 	if o.ties == nil {
 		p := f.HighPoint()
 		p.Rows = append(p.Rows, f.FollowerCostRow(math.Inf(1)))
@@ -111,7 +139,23 @@ func (o *Follower) BestTie(ctx context.Context, point []float64, followerCost, c
 	if err != nil || solution.Status != milp.Optimal {
 		return Reply{Status: solution.Status}, err
 	}
-	return f.optimal(slices.Clone(solution.X)), nil
+	best := f.optimal(slices.Clone(solution.X))
+	if f.closeCalls.everywhere() && math.Abs(best.FollowerCost-followerCost) <= numeric.Slack(math.Abs(followerCost)) {
+		// The point may owe something to the rounding of that limit.
+		again, err := f.settleTie(ctx, o.engine, best.Point, f.bestTieChoice())
+		if err != nil || again.Status == milp.Optimal {
+			return again.below(cutoff), err
+		}
+	}
+	return best, nil
+}
+
+// below turns down a reply that does not cost less than the cutoff.
+func (r Reply) below(cutoff float64) Reply {
+	if r.Status == milp.Optimal && r.Cost >= cutoff {
+		return Reply{Status: milp.Infeasible}
+	}
+	return r
 }
 
 // reachable widens a computed cost by its own rounding error, which at 1e10 exceeds the feasibility tolerance.

@@ -20,7 +20,8 @@ type Form struct {
 	// Lower and Upper are rounded inwards on integer columns, and so may cross.
 	Lower, Upper []float64
 	Integer      []bool
-	// Rows[i] is RowScale[i] times the problem's row i. The factor is positive.
+	// Rows[i] is RowScale[i] times the problem's row i. The factor is positive. Where the
+	// sum is an integer, a side that only just shuts one out is rounded inwards.
 	Rows     []milp.Row
 	RowScale []float64
 
@@ -42,8 +43,9 @@ type Form struct {
 	// Coupling lists the LeaderRows that hold a follower's column.
 	Linking, Coupling []int
 
-	costScale float64         // Cost is the leader's coefficients times this
-	ctx       context.Context // of the solve, for the checks of assumptions
+	closeCalls *closeCalls
+	costScale  float64         // Cost is the leader's coefficients times this
+	ctx        context.Context // of the solve, for the checks of assumptions
 }
 
 // NewForm validates a problem and brings it to standard form.
@@ -54,6 +56,9 @@ func NewForm(p *model.Problem) (*Form, error) {
 	f := &Form{Problem: p, ctx: context.Background()}
 	f.addColumns()
 	f.addRows()
+	if err := f.refuseHugeBounds(); err != nil {
+		return nil, err
+	}
 	f.Cost = make([]float64, len(p.Vars))
 	f.costScale = f.addObjective(f.Cost, p.Leader, func(model.Var) bool { return true })
 	f.FollowerCost = make([]float64, len(p.Vars))
@@ -61,12 +66,13 @@ func NewForm(p *model.Problem) (*Form, error) {
 		f.addObjective(f.FollowerCost, o, func(v model.Var) bool { return f.IsFollower[v] })
 	}
 	f.CostStep, f.FollowerStep = numeric.Step(f.Cost, f.Integer), numeric.Step(f.FollowerCost, f.Integer)
+	f.closeCalls = newCloseCalls(f)
 	return f, nil
 }
 
 func (f *Form) addColumns() {
 	for j, v := range f.Problem.Vars {
-		v.Lower, v.Upper = opened(v.Lower, v.Upper)
+		v.Lower, v.Upper = numeric.Opened(v.Lower, v.Upper)
 		if v.Integer {
 			v.Lower, v.Upper = numeric.Ceil(v.Lower), numeric.Floor(v.Upper)
 		}
@@ -92,9 +98,8 @@ func (f *Form) addRows() {
 				holdsFollower = holdsFollower || f.IsFollower[t.Var]
 			}
 		}
-		scale := f.normalize(row)
-		lower, upper := opened(r.Lower, r.Upper)
-		row.Lower, row.Upper = numeric.Snap(scale*lower), numeric.Snap(scale*upper)
+		row.Lower, row.Upper = numeric.Opened(r.Lower, r.Upper)
+		scale := f.scaleRow(&row)
 		f.Rows, f.RowScale = append(f.Rows, row), append(f.RowScale, scale)
 		if r.Level != model.Leader && holdsFollower {
 			f.FollowerRows = append(f.FollowerRows, i)
@@ -123,65 +128,11 @@ func (f *Form) addObjective(cost []float64, o model.Objective, keep func(model.V
 			kept.Append(int(t.Var), o.Sense.Sign()*t.Coef)
 		}
 	}
-	scale := f.shiftDecimals(kept) * f.normalize(kept)
+	scale := f.scaleRow(&kept)
 	for k, j := range kept.Index {
 		cost[j] = kept.Value[k]
 	}
 	return o.Sense.Sign() * scale
-}
-
-// shiftDecimals turns large amounts with a few decimals, on integer columns, into integers in place, and returns the factor.
-// Centred on 1 instead, 3000000.10 and 3000000.20 would be equal within the tolerance.
-func (f *Form) shiftDecimals(terms milp.Row) float64 {
-	const finestShift, largestShifted = 1e4, 1e9
-	if _, ok := numeric.IntegerScale(terms.Value); ok || slices.ContainsFunc(terms.Index, func(j int) bool { return !f.Integer[j] }) {
-		return 1
-	}
-	_, largest := numeric.Extremes(terms.Value)
-	for shift := 10.0; shift <= finestShift && shift*largest <= largestShifted; shift *= 10 {
-		if !slices.ContainsFunc(terms.Value, func(v float64) bool { return numeric.Snap(shift*v) != math.Round(shift*v) }) {
-			for k, v := range terms.Value {
-				terms.Value[k] = math.Round(shift * v)
-			}
-			return shift
-		}
-	}
-	return 1
-}
-
-// opened removes bounds of 1e20 or more in size, which modelling tools write for infinity.
-func opened(lower, upper float64) (float64, float64) {
-	const infinite = 1e20
-	if lower <= -infinite {
-		lower = math.Inf(-1)
-	}
-	if upper >= infinite {
-		upper = math.Inf(1)
-	}
-	return lower, upper
-}
-
-// normalize scales a row's terms in place and returns the factor. Centring a big-M row on 1 would sink its
-// ordinary terms towards the tolerance, so they are lifted again as far as the large ones allow.
-func (f *Form) normalize(row milp.Row) float64 {
-	const ordinary, hugeInteger, hugeContinuous = 0.125, 1e13, 1e7
-	scale, integral := numeric.Normalize(row.Value)
-	if integral {
-		return scale
-	}
-	wanted, allowed := 1.0, math.Inf(1)
-	for k, j := range row.Index {
-		size, huge := math.Abs(row.Value[k]), hugeContinuous
-		if f.Integer[j] {
-			huge = hugeInteger
-		}
-		wanted, allowed = max(wanted, ordinary/size), min(allowed, huge/size)
-	}
-	lift := math.Exp2(math.Floor(math.Log2(max(min(wanted, allowed), 1))))
-	for k := range row.Value {
-		row.Value[k] *= lift
-	}
-	return scale * lift
 }
 
 // Name is the name of a column.

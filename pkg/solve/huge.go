@@ -6,14 +6,11 @@ import (
 	"math"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// engineInfinity is the size from which the engines take a bound as infinite.
-const (
-	engineInfinity = 1e20
-	hugeRule       = "a size of 1e20 or more counts as infinite"
-)
+const hugeRule = "a size of 1e20 or more counts as infinite"
 
 // hugeBound is a bound that is finite in the problem and infinite to the engines.
 type hugeBound struct {
@@ -27,7 +24,7 @@ type hugeBound struct {
 // hugeBounds lists those of the variables, and then those of the rows, where scaling may be what makes one huge.
 func (f *Form) hugeBounds() iter.Seq[hugeBound] {
 	huge := func(written, solved float64) bool {
-		return !math.IsInf(written, 0) && max(math.Abs(written), math.Abs(solved)) >= engineInfinity
+		return !math.IsInf(written, 0) && max(math.Abs(written), math.Abs(solved)) >= numeric.Infinite
 	}
 	return func(yield func(hugeBound) bool) {
 		for j, v := range f.Problem.Vars {
@@ -60,7 +57,7 @@ func (b hugeBound) String() string {
 	if b.upper {
 		side = "upper"
 	}
-	if math.Abs(b.value) < engineInfinity {
+	if math.Abs(b.value) < numeric.Infinite {
 		remark = " (huge beside the coefficients)"
 	}
 	return fmt.Sprintf("%s bound %g%s", side, b.value, remark)

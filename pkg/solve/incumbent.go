@@ -14,47 +14,62 @@ const boundNoise = 100
 // If it costs less than the incumbent it is verified, and if it passes it becomes the incumbent.
 // Offer reports whether the incumbent improved.
 //
-// A point that fails is replaced by the best one with its linking values. If that costs more, the search has
+// Where the tolerances could have helped a point, its continuous values are solved for again.
+// A point that fails, or that costs more after that, is replaced by the best one with its linking values. If that costs more, the search has
 // relied on something false: unless an incumbent as good turns up, the result claims no proof.
 func (r *Run) Offer(point []float64) (bool, error) {
+	// Rounding can change the cost too, and it is the cost before that which the search has relied on.
+	cost := r.Form.CostAt(point)
 	improved, objection, err := r.consider(point)
-	if objection == "" && err == nil {
+	if err == nil && cost >= r.Cutoff() {
 		return improved, nil
 	}
 	if err == nil && !r.Options.Pessimistic {
-		improved, err = r.repair(point)
+		var repaired bool
+		repaired, err = r.repair(point)
+		improved = improved || repaired
 	}
-	if objection == "" {
+	if r.Options.Pessimistic && objection != "" {
+		cost = math.Inf(-1) // the worst of the true replies may be better for the leader than this false one
+	}
+	if err != nil {
 		objection = "its check was cut short"
+	} else if objection == "" {
+		objection = "it owes its value to the tolerances"
 	}
-	cost := r.Form.CostAt(point)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if cost < r.refuted {
 		r.refuted, r.refutation = cost, "a point that the search relied on failed verification: "+objection
+		r.bound = min(r.bound, cost)
 	}
 	return improved, err
 }
 
-// Try is [Run.Offer] for a guess, whose failure means nothing.
+// Try is [Run.Offer] for a guess, whose failure means nothing. It reports whether the incumbent improved and is as good as the guess.
 func (r *Run) Try(point []float64) (bool, error) {
 	improved, _, err := r.consider(point)
-	return improved, err
+	return improved && r.Form.CostAt(point) >= r.Cutoff(), err
 }
 
 func (r *Run) consider(point []float64) (improved bool, objection string, err error) {
 	point = r.Form.Rounded(point)
-	cost := r.Form.CostAt(point)
-	if _, best := r.Incumbent(); cost >= best {
+	if _, best := r.Incumbent(); r.Form.CostAt(point) >= best {
 		return false, "", nil
 	}
-	if objection, err := r.objection(point); objection != "" || err != nil {
+	if point, objection, err = r.verified(point); objection != "" || err != nil {
 		return false, objection, err
 	}
+	return r.install(point), "", nil
+}
+
+// install makes a verified point the incumbent, if it is better.
+func (r *Run) install(point []float64) bool {
+	cost := r.Form.CostAt(point)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if cost >= r.cost {
-		return false, "", nil
+		return false
 	}
 	if cost < r.bound-boundNoise*numeric.Slack(math.Abs(cost)) {
 		r.bound, r.refuted, r.refutation = math.Inf(-1), math.Inf(-1), "a verified point beats a bound that the search relied on"
@@ -67,7 +82,7 @@ func (r *Run) consider(point []float64) (improved bool, objection string, err er
 		r.Options.Progress(r.stamped(event))
 	}
 	r.applyGapLimit()
-	return true, "", nil
+	return true
 }
 
 // repair tries the leader's best point with the same linking values.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/exact"
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -13,8 +14,9 @@ import (
 // Ties explores the follower's optimal replies to one whole decision of the leader. Each method takes a
 // point whose follower's part is one such reply, as from [Follower.Reply]. It is not safe for concurrent use.
 type Ties struct {
-	form  *Form
-	model milp.Model
+	form   *Form
+	engine milp.Engine
+	model  milp.Model
 	// The model's rows are the follower's, then the coupling rows, then one for each follower's cost.
 	leaderParts []milp.Row
 	followers   []*Form
@@ -23,7 +25,7 @@ type Ties struct {
 
 // NewTies loads the program of the optimal replies. Close it after use.
 func NewTies(f *Form, engine milp.Engine) (*Ties, error) {
-	t := &Ties{form: f, followers: f.Followers(), cost: make([]float64, len(f.FollowerCols))}
+	t := &Ties{form: f, engine: engine, followers: f.Followers(), cost: make([]float64, len(f.FollowerCols))}
 	var p *milp.Problem
 	p, t.leaderParts = f.overFollowerCols(slices.Concat(f.FollowerRows, f.Coupling))
 	for _, one := range t.followers {
@@ -45,18 +47,18 @@ func (t *Ties) Close() { t.model.Close() }
 // Best returns the leader's best optimal reply among those that the coupling rows allow.
 // It is Infeasible if they allow none, and Unbounded if there is no best.
 func (t *Ties) Best(ctx context.Context, point []float64) (Reply, error) {
-	return t.minimize(ctx, point, milp.SparseRow(t.form.Cost, 0, 0), 1, true)
+	return t.minimize(ctx, point, exact.LeaderCost, 1, true)
 }
 
 // Worst returns the leader's worst optimal reply, whatever its rows say. It is Optimal or Unbounded.
 func (t *Ties) Worst(ctx context.Context, point []float64) (Reply, error) {
-	return t.minimize(ctx, point, milp.SparseRow(t.form.Cost, 0, 0), -1, false)
+	return t.minimize(ctx, point, exact.LeaderCost, -1, false)
 }
 
 // Extreme returns the optimal reply that minimises sign times the sum of one of the
 // form's rows, whatever the leader's rows say. It is Optimal or Unbounded.
 func (t *Ties) Extreme(ctx context.Context, point []float64, row int, sign float64) (Reply, error) {
-	return t.minimize(ctx, point, t.form.Rows[row], sign, false)
+	return t.minimize(ctx, point, row, sign, false)
 }
 
 // Breakable lists the coupling rows that at least one optimal reply breaks.
@@ -71,7 +73,7 @@ func (t *Ties) Breakable(ctx context.Context, point []float64) ([]int, error) {
 			if err != nil {
 				return nil, err
 			}
-			if reply.Status == milp.Unbounded || !t.form.rowHolds(i, reply.Point) {
+			if reply.Status == milp.Unbounded || !t.form.tieObeys(i, reply.Point) {
 				broken = append(broken, i)
 				break
 			}
@@ -80,8 +82,16 @@ func (t *Ties) Breakable(ctx context.Context, point []float64) ([]int, error) {
 	return broken, nil
 }
 
-func (t *Ties) minimize(ctx context.Context, point []float64, direction milp.Row, sign float64, coupled bool) (Reply, error) {
+func (t *Ties) minimize(ctx context.Context, point []float64, row int, sign float64, coupled bool) (Reply, error) {
 	f := t.form
+	choice := exact.Choice{Held: func(j int) bool { return !f.IsFollower[j] }, Row: row, Sign: sign, Coupled: coupled}
+	if reply, settled, err := f.chooseExactly(ctx, point, choice); settled || err != nil {
+		return reply, err
+	}
+	direction := milp.SparseRow(f.Cost, 0, 0)
+	if row != exact.LeaderCost {
+		direction = f.Rows[row]
+	}
 	for k := range t.leaderParts {
 		if part := &t.leaderParts[k]; coupled || k < len(f.FollowerRows) {
 			used := part.Activity(point)
@@ -101,11 +111,14 @@ func (t *Ties) minimize(ctx context.Context, point []float64, direction milp.Row
 	}
 	t.model.SetCost(t.cost)
 	solution, err := t.model.Solve(ctx, milp.Limits{})
-	if err == nil && solution.Status == milp.Infeasible && (!coupled || len(f.Coupling) == 0) {
+	reply := Reply{Status: solution.Status}
+	if err == nil && solution.Status == milp.Optimal {
+		if reply = f.answer(point, solution.X); f.closeCalls.everywhere() { // it may owe something to the rounding of the followers' limits
+			reply, err = f.settleTie(ctx, t.engine, reply.Point, choice)
+		}
+	}
+	if err == nil && reply.Status == milp.Infeasible && (!coupled || len(f.Coupling) == 0) {
 		err = fmt.Errorf("%w: the follower's optimal reply was not found again", milp.ErrDoubtful)
 	}
-	if err != nil || solution.Status != milp.Optimal {
-		return Reply{Status: solution.Status}, err
-	}
-	return f.answer(point, solution.X), nil
+	return reply, err
 }

@@ -6,8 +6,25 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// objection verifies a point from scratch, sharing no state with the search. It
-// returns a clause that says why the point is not bilevel feasible, or "".
+// verified checks a point from scratch, sharing no state with the search. It returns a clause that says why the point is not
+// bilevel feasible, or else the point. Where the tolerances could have helped it, its continuous part is solved for again.
+func (r *Run) verified(point []float64) (checked []float64, objection string, err error) {
+	if objection, err = r.objection(point); objection != "" || err != nil || !r.Form.isCloseCall(point) {
+		return point, objection, err
+	}
+	again, err := r.Form.solveAgain(r.ctx, r.Engine, point, r.Options.Pessimistic)
+	switch {
+	case err != nil:
+		return nil, "", err
+	case again.Status == milp.Infeasible:
+		return nil, "it is feasible and optimal for the follower only by the slack that rows are allowed", nil
+	case again.Status == milp.Unbounded:
+		return point, "", nil
+	}
+	return again.Point, "", nil
+}
+
+// objection is the part of verification that works with the tolerances.
 func (r *Run) objection(point []float64) (string, error) {
 	if !r.Form.Satisfies(point) {
 		return r.Form.Violations(point)[0].String(), nil
@@ -24,17 +41,12 @@ func (r *Run) objection(point []float64) (string, error) {
 }
 
 func (r *Run) followerObjection(f *Form, point []float64) (string, error) {
-	follower, err := NewFollower(f, r.Engine)
-	if err != nil {
-		return "", err
-	}
-	defer follower.Close()
-	reply, err := follower.reply(r.ctx, point, milp.Limits{Recheck: true})
+	reply, err := f.freshReply(r.ctx, r.Engine, point)
 	if err != nil {
 		return "", err
 	}
 	if reply.Status == milp.Optimal && f.FollowerAccepts(point, reply.FollowerCost) {
-		if better, err := f.DwarfedGain(r.ctx, r.Engine, point); better == nil {
+		if better, err := f.gainBehindHugeTerm(r.ctx, r.Engine, point); better == nil {
 			return "", err
 		}
 		return "a follower has a better reply, which a huge term of its objective hides", nil

@@ -1,6 +1,9 @@
 package branchcut
 
-import "stackelberg.example/bilevel/internal/tree"
+import (
+	"stackelberg.example/bilevel/internal/certify"
+	"stackelberg.example/bilevel/internal/tree"
+)
 
 // fewFacets is the most ways out of a response for which branching on them beats branching on a fractional column.
 const fewFacets = 3
@@ -36,6 +39,9 @@ func (tenderBrancher) Branch(n *Node) error {
 	}
 	f := facets[best]
 	t := &n.plan.tenders[f.tender]
+	if !n.linkingIntegral() && w.Depth > 0 && w.Decision[0].Index == t.index && certify.DelicateTerms(t.Part.Value) {
+		return nil // between two integer points, such a tender would be stepped through unit by unit
+	}
 	if f.sign*t.sign > 0 {
 		w.AddChild(tree.AtMost(t.index, f.limit))
 		w.AddChild(tree.AtLeast(t.index, f.limit+1))

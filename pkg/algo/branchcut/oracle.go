@@ -170,8 +170,8 @@ func (o *oracle) newResponse(values []float64) *response {
 		used := row.Activity(values)
 		window := interval{t.Scale * (row.Lower - used), t.Scale * (row.Upper - used)}
 		if t.Integral {
-			noise := min(t.Scale*(1e-9+1e-12*math.Abs(used)), 0.25)
-			window = interval{math.Ceil(window.lower - noise), math.Floor(window.upper + noise)}
+			_, size := row.Violation(values)
+			window.lower, window.upper = numeric.IntegerWindow(window.lower, window.upper, t.Scale*size)
 		}
 		r.windows[i] = window
 	}

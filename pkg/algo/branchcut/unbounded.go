@@ -118,7 +118,8 @@ func descendsForEver(run *solve.Run) (bool, error) {
 			return false, nil
 		}
 	}
-	descent := model.Row{Name: "\x00descent", Lower: -model.Inf, Upper: -1}
+	_, steepest := numeric.Extremes(f.Cost) // so that the direction is no shorter than 1, and far above the tolerances
+	descent := model.Row{Name: "\x00descent", Lower: -model.Inf, Upper: -steepest}
 	for j, c := range f.Cost {
 		descent.Terms = append(descent.Terms, model.Term{Var: model.Var(j), Coef: c})
 	}

@@ -2,9 +2,11 @@ package branchcut
 
 import (
 	"math"
+	"slices"
 
 	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -92,16 +94,15 @@ func (s *valueSearch) decideFixed(w *tree.Worker) error {
 		return s.tryResponse(known.best)
 	}
 	if math.IsInf(w.Value, -1) || mayBeEndless(w, nil) {
-		return settleByEngine(s.run, w)
+		return s.settleDecision(w)
 	}
 	if candidates := w.Fractional(w.Integers()); len(candidates) > 0 {
 		return w.Branch(candidates)
 	}
-	if point := w.Rounded(); point != nil || w.Decided() {
-		return accept(s.run, w, point)
+	if err := accept(s.run, w, w.Rounded()); err != nil || w.Decided() {
+		return err
 	}
-	// The LP is off by a hair that large coefficients magnify. The engine has a second opinion.
-	return ignoreDoubt(settleByEngine(s.run, w))
+	return s.settleDecision(w)
 }
 
 // checkIntegral closes the node if its integral solution is optimal for the follower, and otherwise finds a better response.
@@ -205,12 +206,37 @@ func (s *valueSearch) openEverywhere(w *tree.Worker) (*response, error) {
 	return known.best, nil
 }
 
-// accept offers a bilevel feasible solution of the node's LP, which solves the node. A nil point is passed over.
+// accept closes the node if its LP's solution passes verification at its value. A nil point is passed over.
 func accept(run *solve.Run, w *tree.Worker, point []float64) error {
 	if point == nil {
 		return nil
 	}
-	w.Close(tree.Solved)
-	_, err := run.Offer(point)
+	_, err := run.Try(point)
+	if err == nil && run.Form.CostAt(point) >= run.Cutoff() {
+		w.Close(tree.Solved)
+	}
 	return err
+}
+
+// settleDecision closes a node with fixed linking values by the leader's best point with them, for when its LP is too coarse.
+func (s *valueSearch) settleDecision(w *tree.Worker) error {
+	n := &s.node
+	point := slices.Clone(w.X)
+	for _, j := range s.run.Form.Linking {
+		point[j] = w.Lower[j]
+	}
+	best, err := n.optimalReply(point)
+	if err == nil && best.Status == milp.Optimal {
+		best, err = n.follower.BestTie(n.Context(), point, best.FollowerCost, s.run.Cutoff())
+	}
+	switch {
+	case err != nil:
+		return ignoreDoubt(err)
+	case best.Status == milp.Unbounded:
+		return errUnbounded
+	case best.Status == milp.Infeasible:
+		w.Close(tree.Infeasible)
+		return nil
+	}
+	return accept(s.run, w, best.Point)
 }

@@ -200,7 +200,7 @@ func (d *decomposition) addCuts(o outcome) {
 	if o.cut != nil {
 		d.traceLP(o)
 		// Only rounding can bring a z back with the same cut, and it would do so for ever.
-		separates = o.cut.violation(o.choice) > numeric.Feasibility && !d.visited[key]
+		separates = o.cut.violation(o.choice) > numeric.Feasibility && !d.visited[key] && o.cut.size() < largestCut
 	}
 	d.visited[key] = true
 	if separates {

@@ -23,6 +23,18 @@ type cut struct {
 	slope    []float64
 }
 
+// largestCut is the size of a cut's numbers from which their rounding can hide whole units of the cost.
+const largestCut = 1e14
+
+// size is that of the numbers that the cut's value is summed from.
+func (c cut) size() float64 {
+	size := math.Abs(c.constant)
+	for _, slope := range c.slope {
+		size += math.Abs(slope)
+	}
+	return size
+}
+
 // dualCut is w·(b - Ez), from an LP whose columns cols were fixed at z: their reduced costs are -wE.
 func dualCut(kind cutKind, lp milp.Solution, cols []int, z []float64) *cut {
 	c := &cut{kind: kind, constant: lp.Objective, slope: make([]float64, len(cols))}
@@ -59,9 +71,10 @@ func (c cut) row() milp.Row {
 	row := milp.SparseRow(c.slope, math.Inf(-1), -c.constant)
 	if c.kind == optimality {
 		row.Append(len(c.slope), -1)
+		row.Upper += numeric.Noise(c.size(), true)
 	} else {
 		// A z on the very edge of feasibility must survive the rounding in the duals.
-		row.Upper += numeric.Slack(math.Abs(c.constant))
+		row.Upper += numeric.Slack(c.size())
 	}
 	return row
 }
