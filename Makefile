@@ -48,7 +48,7 @@ build: need-go ## build the command as bin/bilevel
 	go build -o bin/ ./cmd/bilevel
 
 dist: need-go ## build archives of the command for Linux, macOS and Windows
-	go run ./internal/cmd/dist
+	go run ./cmd/internal/dist
 
 benchmark: setup ## solve the instances in INSTANCES=DIR and compare with MibS
 	go run ./cmd/bilevel benchmark "$(INSTANCES)" $(ARGS)

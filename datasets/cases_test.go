@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"stackelberg.example/bilevel/datasets"
-	"stackelberg.example/bilevel/internal/shared"
+	"stackelberg.example/bilevel/internal/checkout"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -78,7 +78,7 @@ func asCase(e datasets.Entry, p *model.Problem) sharedCase {
 
 func TestEverySharedCaseIsHereUnchanged(t *testing.T) {
 	for _, file := range []string{"classics.json", "reported.json"} {
-		text, err := os.ReadFile(shared.Path(t, "cases", file))
+		text, err := os.ReadFile(checkout.Shared(t, "cases", file))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"stackelberg.example/bilevel/internal/kernelspec"
+	"stackelberg.example/bilevel/cmd/internal/kernelspec"
 	"stackelberg.example/bilevel/kernel"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"os"
 
-	"stackelberg.example/bilevel/internal/cli"
+	"stackelberg.example/bilevel/cmd/bilevel/internal/cli"
 )
 
 func main() { os.Exit(cli.Main(os.Args)) }

@@ -11,8 +11,6 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-
-	"stackelberg.example/bilevel/pkg/format"
 )
 
 const (
@@ -21,8 +19,8 @@ const (
 )
 
 var (
-	errTooLarge  = fmt.Errorf("the file is larger than the limit of %d GiB", format.MaxBytes>>30)
-	errExpansion = fmt.Errorf("the gzip data expands more than the limit of %d times; if it is genuine, unpack it first", format.MaxExpansion)
+	errTooLarge  = fmt.Errorf("the file is larger than the limit of %d GiB", MaxBytes>>30)
+	errExpansion = fmt.Errorf("the gzip data expands more than the limit of %d times; if it is genuine, unpack it first", MaxExpansion)
 	errNotText   = errors.New("it holds a zero byte, so it is damaged or not a text file")
 )
 
@@ -34,7 +32,7 @@ var otherPackings = [...]struct{ magic, name string }{
 // decode returns the text of r, uncompressed, in an 8-bit encoding and with "\n" line ends.
 func decode(r io.Reader) (io.Reader, error) {
 	if file, ok := r.(fs.File); ok {
-		if info, err := file.Stat(); err == nil && info.Size() > format.MaxBytes {
+		if info, err := file.Stat(); err == nil && info.Size() > MaxBytes {
 			return nil, errTooLarge
 		}
 	}
@@ -91,10 +89,10 @@ func (m *meter) Read(p []byte) (int, error) {
 	n, err := m.r.Read(p)
 	m.bytes += int64(n)
 	switch {
-	case m.bytes > format.MaxBytes:
+	case m.bytes > MaxBytes:
 		return 0, errTooLarge
 	case m.packed == nil:
-	case m.bytes > freeExpansion+format.MaxExpansion*m.packed.bytes:
+	case m.bytes > freeExpansion+MaxExpansion*m.packed.bytes:
 		return 0, errExpansion
 	case err != nil && !errors.Is(err, io.EOF):
 		return n, damagedGzip(err)

@@ -12,8 +12,6 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
-
-	"stackelberg.example/bilevel/pkg/format"
 )
 
 // Lines reads text one line at a time, in the manner of a [bufio.Scanner].
@@ -87,8 +85,8 @@ func (l *Lines) finishLine(part []byte, err error) ([]byte, error) {
 	l.long = append(l.long[:0], part...)
 	for errors.Is(err, bufio.ErrBufferFull) {
 		part, err = l.in.ReadSlice('\n')
-		if len(l.long)+len(part) > format.MaxLineBytes {
-			return nil, fmt.Errorf("the line is longer than the limit of %d MiB", format.MaxLineBytes>>20)
+		if len(l.long)+len(part) > MaxLineBytes {
+			return nil, fmt.Errorf("the line is longer than the limit of %d MiB", MaxLineBytes>>20)
 		}
 		l.long = append(l.long, part...)
 	}
@@ -116,7 +114,7 @@ func fromLatin1(line []byte) []byte {
 // Err returns the failure that stopped Next, or nil at a clean end.
 func (l *Lines) Err() error { return l.err }
 
-// Errorf returns a [*format.Error] for the current line.
+// Errorf returns a [*Error] for the current line.
 func (l *Lines) Errorf(message string, args ...any) error { return Errorf(l.Number, message, args...) }
 
 // Fields appends to fields the parts of line between white space, up to most in all.

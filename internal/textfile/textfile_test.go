@@ -13,8 +13,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-
-	"stackelberg.example/bilevel/pkg/format"
 )
 
 func readAll(r io.Reader) (lines []string, err error) {
@@ -58,7 +56,7 @@ func TestRefusals(t *testing.T) {
 		_, _ = io.WriteString(packed, line)
 	}
 	huge, err := os.Create(filepath.Join(t.TempDir(), "huge")) // sparse, so it takes no room
-	if err != nil || packed.Close() != nil || huge.Truncate(format.MaxBytes+1) != nil {
+	if err != nil || packed.Close() != nil || huge.Truncate(MaxBytes+1) != nil {
 		t.Fatal("cannot make the samples", err)
 	}
 	defer func() { _ = huge.Close() }()
@@ -73,11 +71,11 @@ func TestRefusals(t *testing.T) {
 		l := NewLines(r)
 		for l.Next() {
 		}
-		if err := l.Err(); !errors.As(err, new(*format.Error)) || !strings.Contains(err.Error(), cause) {
+		if err := l.Err(); !errors.As(err, new(*Error)) || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}
 	}
-	if _, err := (&meter{r: endless('x'), bytes: format.MaxBytes}).Read(make([]byte, 1)); !errors.Is(err, errTooLarge) {
+	if _, err := (&meter{r: endless('x'), bytes: MaxBytes}).Read(make([]byte, 1)); !errors.Is(err, errTooLarge) {
 		t.Errorf("a stream past the limit gave %v", err)
 	}
 }

@@ -9,12 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/seeded"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/enumerate"
 	"stackelberg.example/bilevel/pkg/algo/pessimistic"
 	"stackelberg.example/bilevel/pkg/analysis"
 	"stackelberg.example/bilevel/pkg/format/blp"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )

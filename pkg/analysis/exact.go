@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/exact"
+	"stackelberg.example/bilevel/pkg/internal/exact"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )

@@ -3,8 +3,8 @@ package analysis_test
 import (
 	"testing"
 
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/analysis"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 )
 
 func TestAnExactCheckSolvesAContinuousFollowerExactly(t *testing.T) {

@@ -8,16 +8,16 @@ import (
 	"strings"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/shared"
-	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/internal/checkout"
 	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // classTable returns the header and the rows of the manual's table of classes.
 func classTable(t *testing.T) (header []string, rows [][]string) {
 	t.Helper()
-	page, err := os.ReadFile(filepath.Join(shared.Root(t), "docs", "choosing-an-algorithm.md"))
+	page, err := os.ReadFile(filepath.Join(checkout.Root(t), "docs", "choosing-an-algorithm.md"))
 	if err != nil {
 		t.Fatal(err)
 	}

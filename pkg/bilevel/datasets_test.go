@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"stackelberg.example/bilevel/datasets"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 )
 
 func TestEveryDatasetUnderEveryAlgorithm(t *testing.T) {

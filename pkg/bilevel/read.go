@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/blp"

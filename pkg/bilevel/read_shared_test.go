@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/shared"
+	"stackelberg.example/bilevel/internal/checkout"
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/format"
 )
@@ -19,7 +19,7 @@ import (
 // sharedTable reads a CSV file of ../shared/instances into one map per line, and gives its folder.
 func sharedTable(t *testing.T, folder, name string) (dir string, lines []map[string]string) {
 	t.Helper()
-	path := shared.Path(t, "instances", folder, name)
+	path := checkout.Shared(t, "instances", folder, name)
 	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
@@ -127,6 +127,6 @@ func TestSharedFilesGiveTheirListedAnswers(t *testing.T) {
 			}
 		}
 	}
-	checkListedAnswer(t, shared.Path(t, "instances/writers/pulp3_mps.mps"), bilevel.ReadOptions{Sense: "max"}, "optimal", "20")
-	checkListedAnswer(t, shared.Path(t, "instances/writers/pulp4_mps.mps"), bilevel.ReadOptions{Sense: "min"}, "optimal", "-20")
+	checkListedAnswer(t, checkout.Shared(t, "instances/writers/pulp3_mps.mps"), bilevel.ReadOptions{Sense: "max"}, "optimal", "20")
+	checkListedAnswer(t, checkout.Shared(t, "instances/writers/pulp4_mps.mps"), bilevel.ReadOptions{Sense: "min"}, "optimal", "-20")
 }

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
-	"stackelberg.example/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/format/lp"

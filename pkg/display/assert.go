@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // Assert panics, and so fails the cell, unless a claim holds. The claim is formatted like fmt.Sprintf.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"stackelberg.example/bilevel/internal/escape"
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -35,7 +35,7 @@ var plainText = notation{
 	atMost: " ≤ ", atLeast: " ≥ ", moreTerms: " + …", moreNames: "…",
 	binary: " binary", integer: " integer", free: " free", times: " ",
 	number: exactNumber,
-	names:  func([]model.Variable) func(string) string { return escape.OneLine },
+	names:  func([]model.Variable) func(string) string { return textfile.OneLine },
 }
 
 var latex = notation{
@@ -109,7 +109,7 @@ func latexWord(word string) string {
 // escapeLaTeX writes text for mathematics mode, where all versions of MathJax agree on the escapes.
 func escapeLaTeX(text string) string {
 	var b strings.Builder
-	for _, r := range escape.OneLine(text) {
+	for _, r := range textfile.OneLine(text) {
 		switch r {
 		case '#', '$', '%', '&', '_', '{', '}', ' ':
 			b.WriteString(`\` + string(r))

@@ -1,6 +1,6 @@
 package display
 
-import "stackelberg.example/bilevel/internal/escape"
+import "stackelberg.example/bilevel/internal/textfile"
 
 // Picture is an image with a description for those who cannot see it.
 type Picture struct {
@@ -15,12 +15,12 @@ type Picture struct {
 func (p Picture) Show() { publish(p.frame()) }
 
 func (p Picture) frame() frame {
-	about := map[string]any{"alt": escape.OneLine(p.Alt)}
+	about := map[string]any{"alt": textfile.OneLine(p.Alt)}
 	if p.Width > 0 {
 		about["width"] = p.Width
 	}
 	return frame{
-		Data:     map[string]any{pngType: p.PNG, plainType: "[" + escape.OneLine(p.Alt) + "]"},
+		Data:     map[string]any{pngType: p.PNG, plainType: "[" + textfile.OneLine(p.Alt) + "]"},
 		Metadata: map[string]any{pngType: about},
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/escape"
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -88,7 +88,7 @@ func problemMarkdown(p *model.Problem) string {
 		blocks = append(blocks, f.latex())
 	}
 	title := ""
-	if name := strings.TrimSpace(escape.OneLine(p.Name)); name != "" {
+	if name := strings.TrimSpace(textfile.OneLine(p.Name)); name != "" {
 		title = "**" + escapeMarkdown(name) + "**: "
 	}
 	return fmt.Sprintf("%s%s\n\n$$\n\\begin{array}{lcl}\n%s\n\\end{array}\n$$", title, sizes(p), strings.Join(blocks, ` \\[1ex]`+"\n"))
@@ -117,7 +117,7 @@ func (s statement) latex() string {
 
 func problemText(p *model.Problem) string {
 	w := plainText.on(p)
-	lines := []string{strings.TrimPrefix(escape.OneLine(p.Name)+": "+sizes(p), ": ")}
+	lines := []string{strings.TrimPrefix(textfile.OneLine(p.Name)+": "+sizes(p), ": ")}
 	lines = append(lines, w.statement(model.Leader).text()...)
 	for _, f := range w.followers() {
 		lines = append(lines, f.text()...)
@@ -135,7 +135,7 @@ func (s statement) text() []string {
 		case c.text == "":
 			c.text = "…"
 		case c.name != "":
-			c.text += "  (" + escape.OneLine(c.name) + ")"
+			c.text += "  (" + textfile.OneLine(c.name) + ")"
 		}
 		lines = append(lines, "  "+c.text)
 	}

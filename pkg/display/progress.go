@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"stackelberg.example/bilevel/internal/escape"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -78,7 +78,7 @@ func (p *Progress) update(share float64, status string, urgent bool) {
 }
 
 func (p *Progress) line() string {
-	return strings.TrimSuffix(escape.OneLine(p.title+": "+p.status), ": ")
+	return strings.TrimSuffix(textfile.OneLine(p.title+": "+p.status), ": ")
 }
 
 func (p *Progress) frame() frame {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"stackelberg.example/bilevel/internal/escape"
+	"stackelberg.example/bilevel/internal/textfile"
 )
 
 // Table is rows of cells under a header. A float64 is shown as by [Number], a []float64
@@ -45,7 +45,7 @@ func cellText(cell any) string {
 	case []float64:
 		return pointText(v)
 	}
-	return escape.OneLine(fmt.Sprint(cell))
+	return textfile.OneLine(fmt.Sprint(cell))
 }
 
 func pointText(point []float64) string {
@@ -79,7 +79,7 @@ func (t *Table) grid() (lines [][]string, numeric []bool) {
 	if len(t.Header) > 0 {
 		lines = append(lines, make([]string, columns))
 		for k, name := range t.Header {
-			lines[0][k] = escape.OneLine(name)
+			lines[0][k] = textfile.OneLine(name)
 		}
 	}
 	numeric = make([]bool, columns)
@@ -143,7 +143,7 @@ func (t *Table) String() string {
 	}
 	var out []string
 	if t.Title != "" {
-		out = append(out, escape.OneLine(t.Title))
+		out = append(out, textfile.OneLine(t.Title))
 	}
 	for _, line := range lines {
 		for k, text := range line {
@@ -156,7 +156,7 @@ func (t *Table) String() string {
 		out = append(out, strings.TrimRight(strings.Join(line, "  "), " "))
 	}
 	if t.Note != "" {
-		out = append(out, escape.OneLine(t.Note))
+		out = append(out, textfile.OneLine(t.Note))
 	}
 	return strings.Join(out, "\n")
 }

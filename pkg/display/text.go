@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/escape"
+	"stackelberg.example/bilevel/internal/textfile"
 )
 
 // Printf shows plain text as one block, in order with the other displays.
@@ -64,7 +64,7 @@ func Number(v float64) string {
 
 // escapeHTML also isolates $ and \ in elements, across which MathJax finds no delimiters.
 func escapeHTML(text string) string {
-	text = html.EscapeString(escape.OneLine(text))
+	text = html.EscapeString(textfile.OneLine(text))
 	text = strings.ReplaceAll(text, "$", "<span>&#36;</span>")
 	return strings.ReplaceAll(text, `\`, "<span>&#92;</span>")
 }
@@ -72,7 +72,7 @@ func escapeHTML(text string) string {
 // escapeMarkdown uses character references, because a backslash before a bracket starts mathematics.
 func escapeMarkdown(text string) string {
 	var b strings.Builder
-	for _, r := range escape.OneLine(text) {
+	for _, r := range textfile.OneLine(text) {
 		switch {
 		case r == '$' || r == '\\':
 			b.WriteString(escapeHTML(string(r)))

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

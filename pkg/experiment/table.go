@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"stackelberg.example/bilevel/internal/escape"
+	"stackelberg.example/bilevel/internal/textfile"
 )
 
 // Table is plain text in cells. Each renderer escapes it for its own format.
@@ -27,9 +27,9 @@ var (
 func (t Table) String() string {
 	var b strings.Builder
 	if t.Caption != "" {
-		b.WriteString(escape.OneLine(t.Caption) + "\n")
+		b.WriteString(textfile.OneLine(t.Caption) + "\n")
 	}
-	for _, line := range t.padded(escape.OneLine) {
+	for _, line := range t.padded(textfile.OneLine) {
 		b.WriteString(strings.TrimRight(strings.Join(line, "  "), " ") + "\n")
 	}
 	return b.String()
@@ -37,7 +37,7 @@ func (t Table) String() string {
 
 // Markdown is the table in GitHub's dialect, aligned so that it also reads well as text.
 func (t Table) Markdown() string {
-	quote := func(text string) string { return markdownEscaper.Replace(escape.OneLine(text)) }
+	quote := func(text string) string { return markdownEscaper.Replace(textfile.OneLine(text)) }
 	var b strings.Builder
 	if t.Caption != "" {
 		b.WriteString("**" + quote(strings.TrimSpace(t.Caption)) + "**\n\n")
@@ -72,7 +72,7 @@ func (t Table) LaTeX() string {
 		}
 	}
 	b.WriteString("}\n\\hline\n")
-	for i, line := range t.padded(escape.LaTeX) {
+	for i, line := range t.padded(textfile.LaTeX) {
 		b.WriteString(strings.Join(line, " & ") + " \\\\\n")
 		if i == 0 {
 			b.WriteString("\\hline\n")
@@ -82,7 +82,7 @@ func (t Table) LaTeX() string {
 	if t.Caption == "" {
 		return b.String()
 	}
-	return "\\begin{table}\n\\centering\n\\caption{" + escape.LaTeX(t.Caption) + "}\n\\smallskip\n" + b.String() + "\\end{table}\n"
+	return "\\begin{table}\n\\centering\n\\caption{" + textfile.LaTeX(t.Caption) + "}\n\\smallskip\n" + b.String() + "\\end{table}\n"
 }
 
 // CSV is the table without its caption. Text that a spreadsheet would run as a formula gets a leading apostrophe.

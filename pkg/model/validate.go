@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/nameindex"
+	"stackelberg.example/bilevel/pkg/internal/nameindex"
 )
 
 // maxMagnitude is the size from which a coefficient drowns the others in double precision.

@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/builders/facility"
 	"stackelberg.example/bilevel/pkg/builders/knapsack"
 	"stackelberg.example/bilevel/pkg/builders/network"
 	"stackelberg.example/bilevel/pkg/builders/supplychain"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // In every application the leader's doing is vermillion and the follower's blue.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // Series is a named row of values.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/plots/internal/plane"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/algo/yue"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

@@ -3,8 +3,8 @@ package plots
 import (
 	"math"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/analysis"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

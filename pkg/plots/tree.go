@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/display"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

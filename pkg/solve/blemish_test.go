@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/seeded"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )

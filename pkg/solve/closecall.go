@@ -8,8 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"stackelberg.example/bilevel/internal/certify"
-	"stackelberg.example/bilevel/internal/exact"
+	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/exact"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/model"
 )

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/exact"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/exact"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/certify"
-	"stackelberg.example/bilevel/internal/exact"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/exact"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

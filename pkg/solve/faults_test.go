@@ -13,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/algo/enumerate"
 	"stackelberg.example/bilevel/pkg/algo/moorebard"
@@ -22,6 +21,7 @@ import (
 	"stackelberg.example/bilevel/pkg/algo/saharidis"
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/algo/yue"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"

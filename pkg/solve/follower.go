@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

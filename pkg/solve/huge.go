@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

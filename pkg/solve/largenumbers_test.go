@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

@@ -9,8 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"stackelberg.example/bilevel/internal/certify"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/algo/enumerate"
 	"stackelberg.example/bilevel/pkg/algo/moorebard"
@@ -20,6 +18,8 @@ import (
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/format/blp"
+	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )

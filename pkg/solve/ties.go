@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/exact"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/exact"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

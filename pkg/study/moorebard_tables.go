@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/pkg/experiment"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // mooreBardTable is a figure for each class and variant.

@@ -1,8 +1,8 @@
 package branchcut
 
 import (
-	"stackelberg.example/bilevel/internal/certify"
-	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 )
 
 // fewFacets is the most ways out of a response for which branching on them beats branching on a fractional column.

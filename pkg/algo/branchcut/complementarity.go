@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/kkt"
-	"stackelberg.example/bilevel/internal/numeric"
-	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/internal/kkt"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/kkt"
-	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/internal/kkt"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

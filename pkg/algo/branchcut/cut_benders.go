@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // bendersCuts bound the follower's cost by that of a response, plus a loss for each binary of

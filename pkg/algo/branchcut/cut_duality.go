@@ -1,6 +1,6 @@
 package branchcut
 
-import "stackelberg.example/bilevel/internal/kkt"
+import "stackelberg.example/bilevel/pkg/internal/kkt"
 
 // strongDualityCuts are the inequality of Kleinert, Labbé, Plein and Schmidt (2021), written for the node's
 // bounds on the leader. Without it nothing ties the multipliers to the point until a pair is branched on.

@@ -3,7 +3,7 @@ package branchcut
 import (
 	"slices"
 
-	"stackelberg.example/bilevel/internal/simd"
+	"stackelberg.example/bilevel/pkg/internal/simd"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

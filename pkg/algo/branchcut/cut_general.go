@@ -1,6 +1,6 @@
 package branchcut
 
-import "stackelberg.example/bilevel/internal/tree"
+import "stackelberg.example/bilevel/pkg/internal/tree"
 
 // rootCuts are cover and Gomory cuts for the high-point problem. They know nothing of the follower.
 type rootCuts struct{ rounds tree.RootCuts }

@@ -3,7 +3,7 @@ package branchcut
 import (
 	"math"
 
-	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

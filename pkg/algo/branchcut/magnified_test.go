@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/format/blp"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 )
 
 // In both, an integer column that is off by less than the tolerance moves a row by much more.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

@@ -3,8 +3,8 @@ package branchcut_test
 import (
 	"fmt"
 
-	"stackelberg.example/bilevel/internal/seeded"
-	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

@@ -3,7 +3,7 @@ package branchcut
 import (
 	"math"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // neighbours returns, for each tender, the range from the integer below its value to the one above.

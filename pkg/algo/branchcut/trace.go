@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"

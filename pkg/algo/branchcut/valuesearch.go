@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/numeric"
-	"stackelberg.example/bilevel/internal/tree"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )

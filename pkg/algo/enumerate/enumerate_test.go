@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/enumerate"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/milp/engines"
 	"stackelberg.example/bilevel/pkg/model"

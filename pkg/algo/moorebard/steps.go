@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/kkt"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/kkt"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )

@@ -4,9 +4,9 @@ import (
 	"os"
 	"testing"
 
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/pessimistic"
 	"stackelberg.example/bilevel/pkg/format/blp"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/milp/native"
 	"stackelberg.example/bilevel/pkg/solve"
 )

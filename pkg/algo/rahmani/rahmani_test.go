@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"stackelberg.example/bilevel/datasets"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/rahmani"
 	"stackelberg.example/bilevel/pkg/builders/random"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/numeric"
 	"stackelberg.example/bilevel/internal/parallel"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"stackelberg.example/bilevel/datasets"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/saharidis"
 	"stackelberg.example/bilevel/pkg/format/blp"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )

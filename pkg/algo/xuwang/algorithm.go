@@ -3,7 +3,7 @@ package xuwang
 import (
 	"fmt"
 
-	"stackelberg.example/bilevel/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/linking"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

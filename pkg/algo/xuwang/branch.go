@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/linking"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

@@ -11,16 +11,16 @@ import (
 	"testing"
 	"time"
 
-	"stackelberg.example/bilevel/internal/shared"
-	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/internal/checkout"
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // solveFamily solves the paper's public instances of one size, and checks each result against the published optimum.
 func solveFamily(t testing.TB, size int, limit time.Duration) (results []*solve.Result) {
-	dir := shared.Path(t, "instances", "benchmark")
+	dir := checkout.Shared(t, "instances", "benchmark")
 	text, err := os.ReadFile(filepath.Join(dir, "reference.csv"))
 	if err != nil {
 		t.Fatal(err)

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/frontier"
-	"stackelberg.example/bilevel/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -25,7 +25,7 @@ type search struct {
 	rows     []linking.Row
 	h        milp.Model // the form's rows, then one for each of A2 x, then the follower's cost
 	follower *solve.Follower
-	open     frontier.Queue[node]
+	open     tree.Queue[node]
 	created  int
 }
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/linking"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/frontier"
-	"stackelberg.example/bilevel/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -30,7 +30,7 @@ type master struct {
 	margin float64
 	// lostStrips says that points within the margin of a projection may have been left out.
 	lostStrips bool
-	open       frontier.Queue[*node]
+	open       tree.Queue[*node]
 	branchings int
 	reached    float64 // no open node has a smaller bound
 }
@@ -56,7 +56,7 @@ func (m *master) close() {
 
 // restart begins the search again with another margin. The blocks stay.
 func (m *master) restart(margin float64) {
-	m.margin, m.lostStrips, m.open, m.reached = margin, false, frontier.Queue[*node]{}, math.Inf(-1)
+	m.margin, m.lostStrips, m.open, m.reached = margin, false, tree.Queue[*node]{}, math.Inf(-1)
 	m.open.Push(&node{}, math.Inf(-1))
 }
 

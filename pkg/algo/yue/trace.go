@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"stackelberg.example/bilevel/datasets"
-	"stackelberg.example/bilevel/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/algo/yue"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 

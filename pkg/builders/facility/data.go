@@ -1,8 +1,8 @@
 package facility
 
 import (
-	"stackelberg.example/bilevel/internal/seeded"
 	"stackelberg.example/bilevel/pkg/builders/internal/input"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 )
 
 // The model has about customers * sites² / 2 nonzeros.

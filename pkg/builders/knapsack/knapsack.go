@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/seeded"
 	"stackelberg.example/bilevel/pkg/builders"
 	"stackelberg.example/bilevel/pkg/builders/internal/input"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/seeded"
 	"stackelberg.example/bilevel/pkg/builders/internal/input"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 )
 
 const maxSide = 300

@@ -3,8 +3,8 @@ package random
 import (
 	"fmt"
 
-	"stackelberg.example/bilevel/internal/numeric"
-	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

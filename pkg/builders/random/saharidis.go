@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

@@ -3,7 +3,7 @@ package random
 import (
 	"fmt"
 
-	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

@@ -3,8 +3,8 @@ package supplychain
 import (
 	"math"
 
-	"stackelberg.example/bilevel/internal/seeded"
 	"stackelberg.example/bilevel/pkg/builders/internal/input"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 )
 
 const maxSize = 500

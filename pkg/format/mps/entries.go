@@ -1,8 +1,8 @@
 package mps
 
 import (
-	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

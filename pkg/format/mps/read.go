@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

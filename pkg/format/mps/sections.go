@@ -6,9 +6,9 @@ import (
 	"math"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"stackelberg.example/bilevel/internal/numeric"
-	"stackelberg.example/bilevel/internal/seeded"
-	"stackelberg.example/bilevel/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/milp/highs"
 	"stackelberg.example/bilevel/pkg/milp/native"

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/lists"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -71,7 +71,7 @@ func (m *mirrored) AddRows(rows ...milp.Row) {
 
 func (m *mirrored) DeleteRows(rows ...int) {
 	m.each(func(model milp.Model) { model.DeleteRows(rows...) })
-	m.problem.Rows = lists.Without(m.problem.Rows, rows)
+	m.problem.Rows = numeric.Without(m.problem.Rows, rows)
 }
 
 func (m *mirrored) SetBasis(basis []milp.BasisStatus) {

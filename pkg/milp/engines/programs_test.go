@@ -3,8 +3,8 @@ package engines_test
 import (
 	"math"
 
-	"stackelberg.example/bilevel/internal/lists"
-	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -132,7 +132,7 @@ func (s *source) change(p *milp.Problem, models []milp.Model) {
 		apply = func(m milp.Model) { m.SetRowBounds(i, r.Lower, r.Upper) }
 	default:
 		gone := []int{i, i + 2}[:min(2, 1+(len(p.Rows)-1-i)/2)]
-		p.Rows = lists.Without(p.Rows, gone)
+		p.Rows = numeric.Without(p.Rows, gone)
 		apply = func(m milp.Model) { m.DeleteRows(gone...) }
 	}
 	for _, m := range models {

@@ -3,7 +3,7 @@ package highs
 import (
 	"math"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 // satisfies tests a point against the bounds and rows, with half the slack that verification allows.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"stackelberg.example/bilevel/internal/seeded"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

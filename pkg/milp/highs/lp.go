@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"stackelberg.example/bilevel/internal/certify"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

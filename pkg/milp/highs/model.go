@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/certify"
-	"stackelberg.example/bilevel/internal/lists"
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -84,10 +83,10 @@ func (m *model) DeleteRows(rows ...int) {
 		m.lp.check("to delete rows", m.c.deleteRows(m.lp.h, int32(len(held)), held))
 		m.sent -= len(held)
 	}
-	m.p.Rows, m.rowScale = lists.Without(m.p.Rows, rows), lists.Without(m.rowScale, rows)
+	m.p.Rows, m.rowScale = numeric.Without(m.p.Rows, rows), numeric.Without(m.rowScale, rows)
 	if m.basis != nil {
 		n := len(m.p.Cost)
-		if m.basis = m.basis[:n+len(lists.Without(m.basis[n:], rows))]; !m.usable(m.basis) {
+		if m.basis = m.basis[:n+len(numeric.Without(m.basis[n:], rows))]; !m.usable(m.basis) {
 			m.basis, m.stale.basis = nil, false
 		}
 	}

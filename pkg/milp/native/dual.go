@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"stackelberg.example/bilevel/internal/simd"
+	"stackelberg.example/bilevel/pkg/internal/simd"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

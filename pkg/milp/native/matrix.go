@@ -3,8 +3,8 @@ package native
 import (
 	"slices"
 
-	"stackelberg.example/bilevel/internal/lists"
-	"stackelberg.example/bilevel/internal/simd"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/simd"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -92,7 +92,7 @@ func (a *matrix) deleteRows(rows []int) {
 
 // without removes the elements at start plus each of the ascending positions.
 func without[T any](list []T, start int, positions []int) []T {
-	return list[:start+len(lists.Without(list[start:], positions))]
+	return list[:start+len(numeric.Without(list[start:], positions))]
 }
 
 func (a *matrix) eachNonzero(visit func(i, j int, value float64)) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/simd"
+	"stackelberg.example/bilevel/pkg/internal/simd"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 

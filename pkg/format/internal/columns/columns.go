@@ -4,8 +4,8 @@ import (
 	"math"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/nameindex"
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
 

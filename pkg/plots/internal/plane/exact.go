@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"stackelberg.example/bilevel/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
 type number = *big.Rat

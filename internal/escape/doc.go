@@ -1,2 +1,0 @@
-// Package escape keeps users' text from being taken for markup or layout.
-package escape

@@ -1,2 +1,0 @@
-// Package frontier holds the open nodes of a best-first search.
-package frontier

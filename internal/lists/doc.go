@@ -1,2 +1,0 @@
-// Package lists holds what package slices lacks.
-package lists

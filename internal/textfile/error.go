@@ -1,0 +1,37 @@
+package textfile
+
+import "fmt"
+
+// The limits on any file that is read, which package format publishes.
+const (
+	MaxBytes     int64 = 4 << 30
+	MaxLineBytes       = 64 << 20
+	MaxExpansion       = 250
+)
+
+// Error is a fault in a file, or a problem that a format cannot hold. It is always
+// the input's fault, never the library's.
+type Error struct {
+	// File is empty if the text did not come from a named file.
+	File string
+	// Line counts from 1. It is 0 if the fault is not on one line.
+	Line int
+	// Err is the cause.
+	Err error
+}
+
+// Error gives the file, the line and the cause.
+func (e *Error) Error() string {
+	switch {
+	case e.File != "" && e.Line > 0:
+		return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
+	case e.File != "":
+		return fmt.Sprintf("%s: %v", e.File, e.Err)
+	case e.Line > 0:
+		return fmt.Sprintf("line %d: %v", e.Line, e.Err)
+	}
+	return fmt.Sprint(e.Err)
+}
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }
