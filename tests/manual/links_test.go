@@ -69,7 +69,7 @@ func anchors(text string) map[string]bool {
 
 func TestRelativeLinksResolve(t *testing.T) {
 	root := checkout.Root(t)
-	for _, pattern := range []string{"README.md", "docs/*.md", "docs/*/*.md", "notebooks/*.ipynb"} {
+	for _, pattern := range []string{"README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*/*.md", "notebooks/*.ipynb"} {
 		paths, _ := filepath.Glob(filepath.Join(root, pattern))
 		links := 0
 		for _, path := range paths {
