@@ -16,7 +16,7 @@ type (
 	Var = model.Var
 	// Const is a number in an expression.
 	Const = model.Const
-	// Expr is a linear expression.
+	// Expr is an expression.
 	Expr = model.Expr
 	// Linear is a [Var], a [Const] or an [Expr].
 	Linear = model.Linear
@@ -77,6 +77,12 @@ func Total(vars []Var) Expr { return model.Total(vars) }
 
 // Dot is the sum of coefs[i] times vars[i].
 func Dot[N ~int | ~float64](coefs []N, vars []Var) Expr { return model.Dot(coefs, vars) }
+
+// Mul is a times b, where both are linear.
+func Mul(a, b Linear) Expr { return model.Mul(a, b) }
+
+// Square is a times a.
+func Square(a Linear) Expr { return model.Square(a) }
 
 // Must returns value, and panics if err is not nil. It suits notebooks and examples.
 func Must[T any](value T, err error) T {

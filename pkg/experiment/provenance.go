@@ -52,6 +52,25 @@ func Hash(p *model.Problem) string {
 		put(o.Sense.Sign(), o.Constant)
 		putTerms(o.Terms)
 	}
+	// Each of these starts with its own kind and place, so a linear problem's fingerprint does not depend on them.
+	putProducts := func(kind, place int, products []model.Product) {
+		for _, q := range products {
+			put(float64(kind), float64(place), float64(q.A), float64(q.B), q.Coef)
+		}
+	}
+	duals := map[string]model.Var{}
+	for _, d := range p.Duals {
+		duals[d.Row] = d.Var
+	}
+	for i, r := range p.Rows {
+		putProducts(0, i, p.RowProducts[r.Name])
+		if v, named := duals[r.Name]; named {
+			put(1, float64(i), float64(v))
+		}
+	}
+	for level := range model.Level(1 + len(p.Followers)) {
+		putProducts(2, int(level), p.ObjectiveProducts[level])
+	}
 	return hex.EncodeToString(sum.Sum(nil)[:8])
 }
 

@@ -12,6 +12,7 @@ type Builder struct {
 
 	problem Problem
 	players []*Player
+	duals   map[string]Var
 	errs    []error
 }
 
@@ -138,6 +139,7 @@ func (p *Player) Add(name string, c Constraint) {
 	}
 	*rows = append(*rows, Row{Name: name, Level: p.level, Terms: Combine(c.expr.terms),
 		Lower: c.lower - c.expr.constant, Upper: c.upper - c.expr.constant})
+	p.builder.problem.SetRowProducts(name, CombineProducts(c.expr.products))
 }
 
 // Minimize sets this level's objective. Setting it twice is an error.
@@ -155,6 +157,7 @@ func (p *Player) setObjective(sense Sense, e Expr) {
 		p.fail(objectiveError(p.level, "%v", e.err))
 	}
 	p.objective = &Objective{Sense: sense, Terms: Combine(e.terms), Constant: e.constant}
+	p.builder.problem.SetObjectiveProducts(p.level, CombineProducts(e.products))
 }
 
 func (p *Player) fail(err error) { p.builder.errs = append(p.builder.errs, err) }

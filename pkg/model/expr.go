@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Linear is anything that can stand in a linear expression: a [Var], a [Const] or an [Expr].
+// Linear is anything that can stand in an expression: a [Var], a [Const] or an [Expr].
 type Linear interface {
 	addTo(e *Expr, factor float64)
 }
@@ -14,9 +14,10 @@ type Linear interface {
 // Const is a number in an expression.
 type Const float64
 
-// Expr is a linear expression. The zero value is 0, and no method changes its receiver.
+// Expr is a sum of terms, a constant and any products that [Mul] makes. The zero value is 0, and no method changes its receiver.
 type Expr struct {
 	terms    []Term
+	products []Product
 	constant float64
 	err      error // misuse, kept until the builder can say where it happened
 }
@@ -27,6 +28,9 @@ func (c Const) addTo(e *Expr, factor float64) { e.constant += factor * float64(c
 func (e Expr) addTo(sum *Expr, factor float64) {
 	for _, t := range e.terms {
 		sum.terms = append(sum.terms, Term{t.Var, factor * t.Coef})
+	}
+	for _, q := range e.products {
+		sum.products = append(sum.products, Product{q.A, q.B, factor * q.Coef})
 	}
 	sum.constant += factor * e.constant
 	sum.err = cmp.Or(sum.err, e.err)

@@ -78,7 +78,7 @@ type Term struct {
 	Coef float64
 }
 
-// Row is the constraint Lower <= sum of Terms <= Upper.
+// Row is the constraint Lower <= sum of Terms <= Upper. Any products in the sum are in [Problem.RowProducts].
 type Row struct {
 	Name         string
 	Level        Level
@@ -86,17 +86,17 @@ type Row struct {
 	Lower, Upper float64
 }
 
-// Activity is the sum of the row's terms at a point.
+// Activity is the sum of the row's terms at a point. [Problem.Activity] adds its products.
 func (r Row) Activity(point []float64) float64 { return evaluate(r.Terms, point) }
 
-// Objective is what one level optimises.
+// Objective is what one level optimises. Any products in it are in [Problem.ObjectiveProducts].
 type Objective struct {
 	Sense    Sense
 	Terms    []Term
 	Constant float64
 }
 
-// Value is the objective at a point, constant included.
+// Value is the objective at a point, constant included. [Problem.Value] adds its products.
 func (o Objective) Value(point []float64) float64 { return o.Constant + evaluate(o.Terms, point) }
 
 func evaluate(terms []Term, point []float64) float64 {
@@ -117,6 +117,13 @@ type Problem struct {
 	// Followers holds one objective per follower: Followers[k-1] is that of Level k.
 	// Most problems have one.
 	Followers []Objective
+
+	// RowProducts and ObjectiveProducts hold the products that are added to the terms of a row,
+	// by its name, and of an objective. They have no entry for a linear one.
+	RowProducts       map[string][]Product `json:",omitempty"`
+	ObjectiveProducts map[Level][]Product  `json:",omitempty"`
+	// Duals lists the variables that are not decisions, but the dual values of followers' rows.
+	Duals []Dual `json:",omitempty"`
 }
 
 // Objective returns the objective of a level. It panics if there is no such level.
@@ -143,5 +150,6 @@ func (p *Problem) Clone() *Problem {
 	for k := range q.Followers {
 		q.Followers[k].Terms = slices.Clone(q.Followers[k].Terms)
 	}
+	q.RowProducts, q.ObjectiveProducts, q.Duals = cloneProducts(p.RowProducts), cloneProducts(p.ObjectiveProducts), slices.Clone(p.Duals)
 	return q
 }

@@ -41,7 +41,9 @@ type Structure struct {
 	Leader, Follower, Linking Counts
 	LeaderRows, FollowerRows  int
 	Nonzeros                  int
-	// LinkingVars are the leader's variables that stand in a follower's row.
+	// Products counts those of all rows and objectives. Duals are not among the leader's variables.
+	Products, Duals int `json:",omitempty"`
+	// LinkingVars are the leader's variables that stand in a follower's row, or in a product with its variables.
 	LinkingVars []Var
 	// CouplingRows are the positions of the leader's rows that hold a follower's variable.
 	CouplingRows []int
@@ -56,15 +58,31 @@ func (s Structure) Class() string {
 func (p *Problem) Structure() Structure {
 	var s Structure
 	inFollowerRow := make([]bool, len(p.Vars))
+	for level, products := range p.ObjectiveProducts {
+		s.Products += len(products)
+		for _, q := range products {
+			if level != Leader && p.Vars[q.A].Level != p.Vars[q.B].Level {
+				inFollowerRow[q.A], inFollowerRow[q.B] = true, true
+			}
+		}
+	}
 	for i, r := range p.Rows {
 		couples := false
+		hold := func(v Var) {
+			inFollowerRow[v] = inFollowerRow[v] || r.Level != Leader
+			couples = couples || p.Vars[v].Level != Leader
+		}
+		for _, q := range p.RowProducts[r.Name] {
+			s.Products++
+			hold(q.A)
+			hold(q.B)
+		}
 		for _, t := range r.Terms {
 			if t.Coef == 0 {
 				continue
 			}
 			s.Nonzeros++
-			inFollowerRow[t.Var] = inFollowerRow[t.Var] || r.Level != Leader
-			couples = couples || p.Vars[t.Var].Level != Leader
+			hold(t.Var)
 		}
 		if r.Level != Leader {
 			s.FollowerRows++
@@ -86,5 +104,7 @@ func (p *Problem) Structure() Structure {
 			s.LinkingVars = append(s.LinkingVars, Var(j))
 		}
 	}
+	s.Duals = len(p.Duals)
+	s.Leader.Continuous -= s.Duals
 	return s
 }

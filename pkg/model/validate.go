@@ -79,7 +79,10 @@ func (p *Problem) Validate() error {
 			return objectiveError(level, "%s", fault)
 		}
 	}
-	return nil
+	if p.Linear() {
+		return nil
+	}
+	return p.validateNonlinear()
 }
 
 // entryFault checks what variables and rows have in common.
@@ -99,6 +102,10 @@ func (p *Problem) entryFault(repeated bool, position int, name string, level Lev
 		return fmt.Sprintf("no number lies within its bounds [%v, %v]", lower, upper)
 	}
 	return ""
+}
+
+func sharedFault(owner Level, v Variable) string {
+	return fmt.Sprintf("it belongs to follower %d but holds %q of follower %d; followers must not share variables", owner, v.Name, v.Level)
 }
 
 // use is all that the check of a term needs of its variable. It is small, so that those of a large problem stay in the cache.
@@ -123,7 +130,7 @@ func (c *termChecker) fault(terms []Term, owner Level) string {
 		case !(math.Abs(t.Coef) < maxMagnitude):
 			return fmt.Sprintf("the coefficient of %q is %v; it must be a number below %g in size", v.Name, t.Coef, maxMagnitude)
 		case owner != Leader && Level(used.level) != Leader && Level(used.level) != owner:
-			return fmt.Sprintf("it belongs to follower %d but holds %q of follower %d; followers must not share variables", owner, v.Name, v.Level)
+			return sharedFault(owner, *v)
 		}
 		used.lastList = c.lists
 	}

@@ -53,6 +53,9 @@ func NewForm(p *model.Problem) (*Form, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
+	if !p.Linear() {
+		return nil, &UnsupportedError{"this method", "a problem without products and duals", p.Nonlinearity(), ""}
+	}
 	f := &Form{Problem: p, ctx: context.Background()}
 	f.addColumns()
 	f.addRows()

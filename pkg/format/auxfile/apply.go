@@ -16,6 +16,9 @@ import (
 // An error is a *format.Error, and its line is in the aux file.
 func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	p := &model.Problem{Name: single.Name, Vars: slices.Clone(single.Vars), Rows: slices.Clone(single.Rows), Leader: single.Leader}
+	if !single.Linear() {
+		return nil, textfile.Errorf(0, "an aux file cannot go with this problem, as %s", single.Nonlinearity())
+	}
 	if f.Name != "" {
 		p.Name = f.Name
 	}

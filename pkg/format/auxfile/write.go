@@ -37,6 +37,9 @@ func Split(p *model.Problem, dialect Dialect) (single *model.Problem, f *File, e
 	if err := p.Validate(); err != nil {
 		return nil, nil, err
 	}
+	if !p.Linear() {
+		return nil, nil, textfile.Errorf(0, "an aux file cannot hold this problem, as %s; write a .blp file", p.Nonlinearity())
+	}
 	if len(p.Followers) > 1 {
 		return nil, nil, textfile.Errorf(0, "an aux file holds one follower, and the problem has %d; write a .blp file", len(p.Followers))
 	}

@@ -20,6 +20,8 @@
 // Variables keep the order of their declarations, and rows the order of the text.
 // Further followers start with "follower 2", "follower 3", and so on.
 //
+// "*" multiplies two linear expressions, "^2" squares one, and dual(ROW) is the dual value of a follower's row.
+//
 // A statement ends with its line or at a semicolon, unless it is visibly unfinished.
 // Indentation and the case of keywords do not matter. A name such as x, flow_2 or x[1,2]
 // stands as it is; any other goes in double quotes, with Go's escapes.

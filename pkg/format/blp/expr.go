@@ -12,7 +12,7 @@ const maxNesting = 50
 
 var infinity = model.Inf
 
-// sum reads a linear expression. It appends the terms to p.terms and returns the constant.
+// sum reads an expression. It appends to p.terms and p.products, and returns the constant.
 // If open, a sign at the start of the next line continues it.
 func (p *parser) sum(open bool, depth int) float64 {
 	constant := 0.0
@@ -30,15 +30,17 @@ func (p *parser) sum(open bool, depth int) float64 {
 	}
 }
 
-// product reads factors, of which at most one may hold variables.
+// product reads factors, of which at most two may hold variables.
 func (p *parser) product(sign float64, depth int) float64 {
-	start, scale, divisor, constant := len(p.terms), sign, 1.0, 1.0
+	start, scale, divisor, constant := p.mark(), sign, 1.0, 1.0
 	for operator := kind('*'); p.err == nil; {
 		before, line, wasNumber := len(p.terms), p.line, p.kind == number
-		value := p.factor(depth)
+		value := p.power(depth)
 		switch hasVariables := len(p.terms) > before; {
-		case hasVariables && (before > start || operator == '/'):
-			p.fail(line, "a product or quotient of variables is not linear")
+		case hasVariables && operator == '/':
+			p.fail(line, "a division by a variable is not supported; give the quotient a variable, and multiply out")
+		case hasVariables && before > start.terms:
+			constant = p.multiply(start, before, constant, value, line)
 		case hasVariables:
 			constant = value
 		case operator == '/' && value == 0:
@@ -48,7 +50,7 @@ func (p *parser) product(sign float64, depth int) float64 {
 		default:
 			scale *= value
 		}
-		if !p.first && wasNumber && (p.kind == word || p.kind == quoted || p.kind == '(') && p.keyword() == "" {
+		if !p.first && wasNumber && (p.kind == word || p.kind == quoted || p.kind == '(') && (p.keyword() == "" || p.called() && p.listsArguments()) {
 			operator = '*'
 			continue
 		}
@@ -58,9 +60,7 @@ func (p *parser) product(sign float64, depth int) float64 {
 		operator = p.kind
 		p.next()
 	}
-	for k := start; k < len(p.terms); k++ {
-		p.terms[k].Coef = p.terms[k].Coef * scale / divisor
-	}
+	p.scaleFrom(start, scale, divisor)
 	if constant == 0 {
 		return 0
 	}
@@ -87,6 +87,8 @@ func (p *parser) factor(depth int) (constant float64) {
 	case p.kind == number:
 		p.doubt()
 		constant = p.value
+	case p.called() && (p.atName() || p.listsArguments()):
+		p.call()
 	case p.atName():
 		p.columns.Mention(p.text, p.line)
 		p.terms = append(p.terms, model.Term{Coef: 1})

@@ -12,8 +12,9 @@ import (
 
 // finish checks what only the whole text shows, and puts the variables in declared order.
 func (p *parser) finish() (*model.Problem, error) {
-	if err := cmp.Or(p.doubts.Check(&p.columns, nil), p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish(),
-		columns.NameRows(p.rows, p.rowLines, "r")); err != nil {
+	naming := columns.NameRows(p.rows, p.rowLines, "r")
+	if err := cmp.Or(p.doubts.Check(&p.columns, nil), p.declareDuals(), p.checkVariables(), p.checkLevels(), p.columns.CheckBinaries(), p.columns.Finish(),
+		naming); err != nil {
 		return nil, err
 	}
 	problem := &model.Problem{Name: p.name, Vars: make([]model.Variable, 0, len(p.order)), Rows: p.rows}
@@ -36,6 +37,7 @@ func (p *parser) finish() (*model.Problem, error) {
 		problem.Followers = append(problem.Followers, l.objective)
 	}
 	problem.Leader, problem.Followers = problem.Followers[0], problem.Followers[1:]
+	p.attachProducts(problem, position)
 	if err := problem.Validate(); err != nil {
 		return nil, textfile.Errorf(p.lineOf(err), "%w", err)
 	}
@@ -68,8 +70,17 @@ func (p *parser) checkSuspects() error {
 	for _, r := range p.rows {
 		mark(r.Terms)
 	}
+	markProducts := func(products []model.Product) {
+		for _, q := range products {
+			used[q.A], used[q.B] = true, true
+		}
+	}
+	for _, r := range p.rowProducts {
+		markProducts(r.products)
+	}
 	for _, l := range p.levels {
 		mark(l.objective.Terms)
+		markProducts(l.products)
 	}
 	for _, s := range p.suspects {
 		if !used[s.variable] {
@@ -97,6 +108,9 @@ func (p *parser) checkLevels() error {
 // lineOf finds the place of a fault that validation reports.
 func (p *parser) lineOf(err error) int {
 	if fault, ok := errors.AsType[*model.Error](err); ok {
+		if v, found := p.columns.Find([]byte(fault.Name)); found && fault.Part == "variable" {
+			return p.columns.Lines[v].Declared
+		}
 		for i, r := range p.rows {
 			if fault.Part == "row" && fault.Name == r.Name {
 				return p.rowLines[i]

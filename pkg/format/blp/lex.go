@@ -2,6 +2,7 @@ package blp
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"unicode"
 	"unicode/utf8"
@@ -9,7 +10,7 @@ import (
 	"stackelberg.example/bilevel/internal/textfile"
 )
 
-// kind is one of the constants below, or the character of an operator: + - * / ( ) , : and
+// kind is one of the constants below, or the character of an operator: + - * / ^ ( ) , : and
 // < > = for the three relations.
 type kind byte
 
@@ -46,7 +47,7 @@ var operators = [...]struct {
 	kind kind
 }{
 	{"+", '+'}, {"-", '-'}, {"<=", '<'}, {">=", '>'}, {"=<", '<'}, {"=>", '>'}, {"==", '='}, {"=", '='},
-	{"*", '*'}, {"/", '/'}, {"(", '('}, {")", ')'}, {",", ','}, {":", ':'},
+	{"**", '^'}, {"^", '^'}, {"*", '*'}, {"/", '/'}, {"(", '('}, {")", ')'}, {",", ','}, {":", ':'},
 	{"≤", '<'}, {"≥", '>'}, {"−", '-'}, {"–", '-'}, {"·", '*'}, {"×", '*'},
 }
 
@@ -109,6 +110,10 @@ func (l *lexer) scan() {
 		}
 		return
 	}
+	if implies(l.rest) {
+		l.fail(l.line, impliesHint)
+		return
+	}
 	for _, op := range operators {
 		if bytes.HasPrefix(l.rest, []byte(op.text)) {
 			l.take(op.kind, len(op.text))
@@ -123,11 +128,21 @@ func (l *lexer) scan() {
 		l.scanQuoted()
 	case '<', '>':
 		l.fail(l.line, "a strict inequality is not allowed; write %c=", c)
+	case '|':
+		l.fail(l.line, "unexpected '|': "+absMessage)
 	case '[':
 		l.fail(l.line, "a '[' must follow a name directly, and close on the same line")
 	default:
 		l.fail(l.line, "unexpected %q; a name with such a character goes in double quotes", c)
 	}
+}
+
+// implies reports whether text starts with an arrow. "=>" is none: it means >=.
+func implies(text []byte) bool {
+	if len(text) < 2 || text[1] != '>' && text[1] != '-' && text[1] != '=' && text[0] < utf8.RuneSelf {
+		return false
+	}
+	return slices.ContainsFunc([]string{"->", "-->", "==>", "<->", "<=>", "→", "⇒", "⟹"}, func(arrow string) bool { return bytes.HasPrefix(text, []byte(arrow)) })
 }
 
 func (l *lexer) toNumber() {

@@ -27,6 +27,7 @@ var keywords = map[string]string{
 
 type level struct {
 	objective           model.Objective
+	products            []model.Product
 	line, objectiveLine int
 }
 
@@ -64,6 +65,11 @@ type parser struct {
 	terms    []model.Term // of the current statement
 	rows     []model.Row
 	rowLines []int
+
+	products    []model.Product // of the current statement
+	rowProducts []rowProducts
+	dualRows    []string // each time that dual names one
+	duals       []model.Dual
 }
 
 // Parse reads a problem from text, where the closing "end" is optional.
@@ -122,6 +128,10 @@ func (p *parser) statement() {
 		return
 	}
 	keyword, line := p.keyword(), p.line
+	if keyword != "" && p.called() && p.listsArguments() {
+		p.call()
+		return
+	}
 	if keyword != "" {
 		p.afterRow = false
 		p.keywordStatement(keyword, line)
@@ -148,6 +158,7 @@ func (p *parser) statement() {
 
 func (p *parser) endStatement() {
 	if !p.first && p.keyword() == "" {
+		p.refuseConditional()
 		p.unexpected("+, - or the end of the line")
 	}
 }

@@ -86,7 +86,7 @@ func TestFaults(t *testing.T) {
 		{Old: row, New: "x + 2 y <= NaN", Line: 8, Cause: "NaN is not allowed"},
 		{Old: row, New: "x + inf y <= 1", Line: 8, Cause: "limit"},
 		{Old: row, New: "x + inf <= inf", Line: 8, Cause: "no number lies"},
-		{Old: row, New: "x * y <= 10", Line: 8, Cause: "not linear"},
+		{Old: row, New: "x / y <= 10", Line: 8, Cause: "division by a variable"},
 		{Old: row, New: "x y <= 10", Line: 8, Cause: `found "y"`},
 		{Old: row, New: "x / 0 <= 10", Line: 8, Cause: "division by zero"},
 		{Old: row, New: "x < 10", Line: 8, Cause: "strict"},

@@ -1,6 +1,7 @@
 package blp
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -30,13 +31,14 @@ func (p *parser) objective(sense model.Sense, line int) {
 		return
 	}
 	p.label()
-	p.terms, p.inStatement = p.terms[:0], true
+	p.startStatement()
+	p.inStatement = true
 	constant := p.sum(true, 0)
 	if p.relation() {
 		p.fail(p.line, "an objective cannot hold %q; rows go under 'subject to'", p.text)
 	}
-	terms, err := p.columns.Combine(p.terms, line)
-	if p.check(err); math.IsNaN(constant) || math.IsInf(constant, 0) {
+	terms, products := p.combine(line)
+	if level.products = products; math.IsNaN(constant) || math.IsInf(constant, 0) {
 		p.fail(line, "the objective's constant is %v", constant)
 	}
 	level.objective, level.objectiveLine = model.Objective{Sense: sense, Terms: terms, Constant: constant}, line
@@ -45,23 +47,27 @@ func (p *parser) objective(sense model.Sense, line int) {
 func (p *parser) row() {
 	line, maybeTail := p.line, p.sign() && p.afterRow && !p.cutOff
 	name := p.label()
-	p.terms = p.terms[:0]
+	p.startStatement()
 	left := p.sum(true, 0)
 	if maybeTail && (p.line != line || !p.relation()) {
 		p.fail(line, "it is unclear whether this line continues the row above; to continue it, end that line with the sign, or else name this row")
 	}
 	if !p.relation() {
+		p.refuseConditional()
 		p.unexpected("+, -, <=, >= or =")
 		return
 	}
-	relation, onLeft := p.kind, len(p.terms)
+	relation, onLeft, rightSide := p.kind, len(p.terms), p.mark()
 	p.next()
 	right, limits := p.sum(false, 0), interval{-infinity, infinity}
 	switch onBoth := len(p.terms); {
 	case p.relation() && !p.cutOff:
-		second := p.kind
+		second, arrow := p.kind, string(p.text) == "=>"
 		p.next()
 		last := p.sum(false, 0)
+		if arrow && p.relation() && !p.first {
+			p.fail(line, impliesHint)
+		}
 		if second != relation || relation == '=' || onLeft > 0 || len(p.terms) > onBoth {
 			p.fail(line, "a ranged row reads: number <= expression <= number")
 		}
@@ -70,17 +76,26 @@ func (p *parser) row() {
 	case onLeft == 0 && onBoth > 0:
 		limits.restrict(mirror(relation), left-right)
 	default:
-		for k := onLeft; k < onBoth; k++ {
-			p.terms[k].Coef = -p.terms[k].Coef
-		}
+		p.scaleFrom(rightSide, -1, 1)
 		limits.restrict(relation, right-left)
 	}
 	p.addRow(name, limits, line)
 }
 
+// refuseConditional explains a faulty line that spells an implication in words, which have passed for variables.
+func (p *parser) refuseConditional() {
+	line, _, _ := bytes.Cut(p.lines.Text, []byte("#"))
+	if !p.first && (bytes.Contains(line, []byte(" then ")) || bytes.Contains(line, []byte(" implies "))) {
+		p.fail(p.line, impliesHint)
+	}
+}
+
 func (p *parser) addRow(name string, limits interval, line int) {
-	terms, err := p.columns.Combine(p.terms, line)
-	if p.check(err); columns.Empty(limits.lower, limits.upper) {
+	terms, products := p.combine(line)
+	if len(products) > 0 {
+		p.rowProducts = append(p.rowProducts, rowProducts{len(p.rows), products})
+	}
+	if columns.Empty(limits.lower, limits.upper) {
 		p.fail(line, "no number lies within the row's limits [%v, %v]", limits.lower, limits.upper)
 	}
 	p.rows = columns.Append(p.rows, model.Row{Name: name, Level: p.level, Terms: terms, Lower: limits.lower, Upper: limits.upper})

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,9 +27,12 @@ func Write(out io.Writer, p *model.Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	w := &writer{out: bufio.NewWriter(out), problem: p, names: make([]string, len(p.Vars))}
+	w := &writer{out: bufio.NewWriter(out), problem: p, names: make([]string, len(p.Vars)), isDual: p.IsDual()}
 	for j, v := range p.Vars {
 		w.names[j] = spell(v.Name)
+	}
+	for _, d := range p.Duals {
+		w.names[d.Var] = model.DualName(spell(d.Row))
 	}
 	w.line("format " + strconv.Itoa(version))
 	if p.Name != "" {
@@ -69,6 +73,7 @@ type writer struct {
 	out              *bufio.Writer
 	problem          *model.Problem
 	names            []string
+	isDual           []bool
 	width            int
 	nextRow, nextVar int
 }
@@ -98,7 +103,10 @@ func (w *writer) section(level model.Level, withObjective bool) {
 	w.line(level.String())
 	if o := p.Objective(level); withObjective {
 		w.put("  " + o.Sense.String() + "imize ")
-		w.sum(o.Terms, o.Constant)
+		if level == model.Leader {
+			o.Terms = slices.Concat(o.Terms, idleDuals(p))
+		}
+		w.sum(o.Terms, p.ObjectiveProducts[level], o.Constant)
 		w.line("")
 	}
 	for start := w.nextRow; w.nextRow < len(p.Rows) && p.Rows[w.nextRow].Level == level; w.nextRow++ {
@@ -107,12 +115,45 @@ func (w *writer) section(level model.Level, withObjective bool) {
 		}
 		w.row(p.Rows[w.nextRow])
 	}
-	for w.nextVar < len(p.Vars) && p.Vars[w.nextVar].Level == level {
+	for w.skipDuals(); w.nextVar < len(p.Vars) && p.Vars[w.nextVar].Level == level; w.skipDuals() {
 		w.declaration()
 	}
 }
 
-func (w *writer) sum(terms []model.Term, constant float64) {
+// skipDuals passes over variables that their use declares.
+func (w *writer) skipDuals() {
+	for w.nextVar < len(w.isDual) && w.isDual[w.nextVar] {
+		w.nextVar++
+	}
+}
+
+// idleDuals returns a zero term for each dual that nothing holds, since results report it all the same.
+func idleDuals(p *model.Problem) (idle []model.Term) {
+	if len(p.Duals) == 0 {
+		return nil
+	}
+	held := make([]bool, len(p.Vars))
+	hold := func(terms []model.Term, products []model.Product) {
+		for _, t := range terms {
+			held[t.Var] = true
+		}
+		for _, q := range products {
+			held[q.A], held[q.B] = true, true
+		}
+	}
+	hold(p.Leader.Terms, p.ObjectiveProducts[model.Leader])
+	for _, r := range p.Rows {
+		hold(r.Terms, p.RowProducts[r.Name])
+	}
+	for _, d := range p.Duals {
+		if !held[d.Var] {
+			idle = append(idle, model.Term{Var: d.Var})
+		}
+	}
+	return idle
+}
+
+func (w *writer) sum(terms []model.Term, products []model.Product, constant float64) {
 	started := false
 	add := func(coef float64, name string) {
 		text := textfile.FormatNumber(math.Abs(coef))
@@ -136,6 +177,13 @@ func (w *writer) sum(terms []model.Term, constant float64) {
 	for _, t := range terms {
 		add(t.Coef, w.names[t.Var])
 	}
+	for _, q := range products {
+		if q.A == q.B {
+			add(q.Coef, w.names[q.A]+"^2")
+		} else {
+			add(q.Coef, w.names[q.A]+" * "+w.names[q.B])
+		}
+	}
 	if constant != 0 || !started {
 		add(constant, "")
 	}
@@ -154,7 +202,7 @@ func (w *writer) row(r model.Row) {
 		before = lower + " <= "
 	}
 	w.put("    " + spell(r.Name) + ": " + before)
-	w.sum(r.Terms, 0)
+	w.sum(r.Terms, w.problem.RowProducts[r.Name], 0)
 	w.line(after)
 }
 
@@ -181,7 +229,7 @@ func (w *writer) declaration() {
 	}
 	w.put("  " + kind + " " + before + w.names[w.nextVar])
 	for w.nextVar++; w.nextVar < len(vars); w.nextVar++ {
-		if v.Name = vars[w.nextVar].Name; v != vars[w.nextVar] {
+		if v.Name = vars[w.nextVar].Name; v != vars[w.nextVar] || w.isDual[w.nextVar] {
 			break
 		}
 		w.wrap(",", w.names[w.nextVar])

@@ -186,6 +186,9 @@ func CheckWritable(p *model.Problem, formatName string, plain func(name string) 
 	if err := p.Validate(); err != nil {
 		return err
 	}
+	if !p.Linear() {
+		return textfile.Errorf(0, "the %s format cannot hold this problem, as %s; write a .blp file", formatName, p.Nonlinearity())
+	}
 	check := func(kind, name string, lower, upper float64) error {
 		switch {
 		case !plain(name):

@@ -45,19 +45,22 @@ func Rejects(t *testing.T, good string, read func(text string) error, faults []F
 // follower owns, and braces the bounds of an integer variable.
 func Show(p *model.Problem) string {
 	var parts []string
-	sum := func(terms []model.Term) string {
+	sum := func(terms []model.Term, products []model.Product) string {
 		var text strings.Builder
 		for _, t := range terms {
 			fmt.Fprintf(&text, " %+g %s", t.Coef, p.Vars[t.Var].Name)
+		}
+		for _, q := range products {
+			fmt.Fprintf(&text, " %+g %s*%s", q.Coef, p.Vars[q.A].Name, p.Vars[q.B].Name)
 		}
 		return text.String()
 	}
 	for level := range model.Level(1 + len(p.Followers)) {
 		o := p.Objective(level)
-		parts = append(parts, fmt.Sprintf("%v%s %+g", o.Sense, sum(o.Terms), o.Constant))
+		parts = append(parts, fmt.Sprintf("%v%s %+g", o.Sense, sum(o.Terms, p.ObjectiveProducts[level]), o.Constant))
 	}
 	for _, r := range p.Rows {
-		parts = append(parts, fmt.Sprintf("%s%s:%s [%g,%g]", r.Name, strings.Repeat("'", int(r.Level)), sum(r.Terms), r.Lower, r.Upper))
+		parts = append(parts, fmt.Sprintf("%s%s:%s [%g,%g]", r.Name, strings.Repeat("'", int(r.Level)), sum(r.Terms, p.RowProducts[r.Name]), r.Lower, r.Upper))
 	}
 	for _, v := range p.Vars {
 		layout := "%s%s [%g,%g]"

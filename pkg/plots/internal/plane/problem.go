@@ -63,6 +63,9 @@ func New(p *model.Problem) (*Problem, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
+	if !p.Linear() {
+		return nil, fmt.Errorf("a plane needs a problem without products and duals, but %s", p.Nonlinearity())
+	}
 	if s := p.Structure(); s.Leader.Total() != 1 || s.Follower.Total() != 1 {
 		return nil, fmt.Errorf("a plane needs one leader variable and one follower variable, but problem %q has %d and %d",
 			p.Name, s.Leader.Total(), s.Follower.Total())
