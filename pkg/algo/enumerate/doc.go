@@ -5,6 +5,6 @@
 // optimal cost there, and then for the leader's best point that matches that cost.
 //
 // With continuous linking variables the follower must be an LP. A reply is then optimal
-// exactly when the constraints that are tight at it carry a dual solution, so it tries each
-// such set of constraints, and asks for the leader's best point that keeps them tight.
+// exactly when the rows and bounds that are tight at it carry a dual solution, so it tries each
+// such set, and asks for the leader's best point that keeps them tight.
 package enumerate

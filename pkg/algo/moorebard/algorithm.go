@@ -9,7 +9,7 @@ import (
 // PaperNodeLimit is the limit of the paper's experiments, for [solve.Options.NodeLimit].
 const PaperNodeLimit = 995
 
-// Algorithm is Moore and Bard's method. The zero value is the basic algorithm.
+// Algorithm is Moore and Bard's branch and bound. The zero value is the basic algorithm.
 type Algorithm struct {
 	// Variant is a row of the paper's Table I. Zero means 1.
 	//

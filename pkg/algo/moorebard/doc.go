@@ -15,5 +15,5 @@
 // # Statistics
 //
 // Result.Stats has "best_node", the node that found the final point; "relaxation_lps", the LPs
-// solved for Step 2; and "follower_solves", the distinct leader decisions answered in Step 4.
+// solved for Step 2; and "follower_solves", the distinct decisions replied to in Step 4.
 package moorebard

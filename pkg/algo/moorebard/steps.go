@@ -21,7 +21,7 @@ type search struct {
 	highPoint  milp.Model
 	relaxation *kkt.Solver
 	follower   *solve.Follower
-	answers    map[string]solve.Reply // of Step 4, by linking values
+	replies    map[string]solve.Reply // of Step 4, by linking values
 
 	integers       []int // N1, then N2
 	linearFollower bool  // N2 is empty, as Proposition 2 asks
@@ -43,7 +43,7 @@ func (s *search) initialize() (err error) {
 	}
 	_, integerFollower := f.IntegerFollower()
 	s.linearFollower = !integerFollower
-	s.answers, s.droppedBound = map[string]solve.Reply{}, math.Inf(1)
+	s.replies, s.droppedBound = map[string]solve.Reply{}, math.Inf(1)
 	s.live = []*node{{lower: f.Lower, upper: f.Upper, bound: math.Inf(-1)}}
 	s.trace(s.live[0], step0, math.NaN(), nil, "no variable is restricted, and there is no incumbent")
 	if s.highPoint, err = engine.Load(f.HighPoint()); err != nil {
@@ -198,7 +198,7 @@ func (s *search) branchOnFraction(n *node) (solve.Fate, error) {
 	return solve.NodeBranched, nil
 }
 
-// bilevelFeasibleSolution is Step 4, 4a, 4b or 4c: let the follower answer the leader's part of an integer solution.
+// bilevelFeasibleSolution is Step 4, 4a, 4b or 4c: let the follower reply to the decision in an integer solution.
 func (s *search) bilevelFeasibleSolution(n *node) (solve.Fate, error) {
 	name, before := s.step4(), s.cutoff()
 	if !s.form.Satisfies(n.point) && slices.ContainsFunc(s.integers, func(j int) bool { return n.lower[j] < n.upper[j] }) {
@@ -206,14 +206,14 @@ func (s *search) bilevelFeasibleSolution(n *node) (solve.Fate, error) {
 		s.trace(n, name, math.NaN(), nil, "rounding the solution breaks a row")
 		return goOn, nil
 	}
-	answer, err := s.answer(n)
+	reply, err := s.bestReply(n)
 	switch {
 	case err != nil:
 		return goOn, err
-	case answer.Status == milp.Infeasible:
+	case reply.Status == milp.Infeasible:
 		s.trace(n, name, math.NaN(), nil, "the follower has no answer")
 		return goOn, nil
-	case answer.Status == milp.Unbounded, s.linearFollower && math.IsInf(n.cost, -1):
+	case reply.Status == milp.Unbounded, s.linearFollower && math.IsInf(n.cost, -1):
 		// The integer variables are bounded, so a ray of the relaxation leaves them as they are.
 		s.unbounded = true
 		s.trace(n, name, math.NaN(), nil, "the leader gains without limit")
@@ -223,22 +223,22 @@ func (s *search) bilevelFeasibleSolution(n *node) (solve.Fate, error) {
 	switch {
 	case s.linearFollower && n.cost >= s.cutoff():
 		fate, text = solve.NodeSolved, "the solution is bilevel feasible (Rule 3)"
-	case name == step4a && answer.Cost >= before:
+	case name == step4a && reply.Cost >= before:
 		fate, text = solve.NodeDropped, "the follower's answer does not improve the incumbent"
-	case name == step4b && s.form.FollowerAccepts(n.point, answer.FollowerCost):
+	case name == step4b && s.form.FollowerAccepts(n.point, reply.FollowerCost):
 		fate, text = solve.NodeDropped, "the follower agrees with the relaxed solution"
 	case name == step4c:
 		fate = solve.NodeDropped
 	}
-	s.trace(n, name, answer.Cost, answer.Point, "%s", text)
+	s.trace(n, name, reply.Cost, reply.Point, "%s", text)
 	return fate, nil
 }
 
-// answer solves the follower's problem (4), breaks its ties the leader's way, and offers the
-// result. Step 5 returns to the same leader's decision many times, so answers are kept.
-func (s *search) answer(n *node) (solve.Reply, error) {
+// bestReply solves the follower's problem (4), breaks its ties the leader's way, and offers the
+// result. Step 5 returns to the same decision many times, so replies are kept.
+func (s *search) bestReply(n *node) (solve.Reply, error) {
 	key := s.linkingKey(n.point)
-	if known, ok := s.answers[key]; ok {
+	if known, ok := s.replies[key]; ok {
 		return known, nil
 	}
 	s.run.Count("follower_solves", 1)
@@ -258,21 +258,21 @@ func (s *search) answer(n *node) (solve.Reply, error) {
 		s.doubt = fmt.Errorf("%w: the follower's ties at node %d could not be broken", milp.ErrDoubtful, n.number)
 		best = reply
 	}
-	if len(s.answers) >= maxAnswers {
-		clear(s.answers)
+	if len(s.replies) >= maxReplies {
+		clear(s.replies)
 	}
-	s.answers[key] = best
+	s.replies[key] = best
 	return best, s.offer(n, best)
 }
 
-// maxAnswers bounds the memory of a long search.
-const maxAnswers = 1 << 14
+// maxReplies bounds the memory of a long search.
+const maxReplies = 1 << 14
 
-func (s *search) offer(n *node, answer solve.Reply) error {
-	if answer.Cost >= s.cutoff() {
+func (s *search) offer(n *node, reply solve.Reply) error {
+	if reply.Cost >= s.cutoff() {
 		return nil
 	}
-	accepted, err := s.run.Offer(answer.Point)
+	accepted, err := s.run.Offer(reply.Point)
 	if accepted {
 		s.run.Count("best_node", float64(n.number-s.bestNode))
 		s.bestNode = n.number

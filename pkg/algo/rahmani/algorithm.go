@@ -7,7 +7,7 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// Algorithm is Rahmani and Yousefikhoshbakht's method. The zero value is exact.
+// Algorithm is Rahmani and Yousefikhoshbakht's algorithm. The zero value is exact.
 //
 // Its [solve.Result.Stats] hold the percentages of the paper's Table 2, for n leader variables:
 // "EN", the nodes evaluated, of the 2^(n+1) - 2 below the root; "NI", the leader's decisions at which the
@@ -30,8 +30,8 @@ type Algorithm struct {
 // Name returns "rahmani".
 func (Algorithm) Name() string { return "rahmani" }
 
-// Accepts requires a binary leader. It does not need the paper's other assumptions: leader rows may
-// hold follower variables, and the follower need not have a reply to every decision.
+// Accepts requires a binary leader. It does not need the paper's other assumptions: there may be
+// coupling rows, and the follower need not have a reply to every decision.
 func (a Algorithm) Accepts(f *solve.Form) error {
 	for _, j := range f.LeaderCols {
 		if f.Lower[j] >= f.Upper[j] || f.Integer[j] && f.Lower[j] == 0 && f.Upper[j] == 1 {

@@ -7,8 +7,8 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// tightness is the slack below which a constraint is binding.
-const tightness = 1e-8
+// bindingSlack is the slack up to which a scaled row or a bound is binding, per unit of 1 + |its value|.
+const bindingSlack = 1e-8
 
 // bindingCut is F x + E y <= G - 1, the sum of the constraints binding at an optimum of P5(x̄).
 //
@@ -45,7 +45,7 @@ func (s *search) bindingCut(vertex []float64) milp.Row {
 // bindingSide returns the bound that a value touches, and the factor that makes it an upper one.
 // The factor is 0 if there is none, and for an equality, whose two sides cancel.
 func bindingSide(value, lower, upper float64) (factor, bound float64) {
-	near := tightness * (1 + math.Abs(value))
+	near := bindingSlack * (1 + math.Abs(value))
 	switch {
 	case lower == upper:
 		return 0, 0

@@ -129,10 +129,10 @@ func TestEachOtherRepairIsNeeded(t *testing.T) {
 
 func TestStatistics(t *testing.T) {
 	result := testproblems.Solve(t, rahmani.Algorithm{}, testproblems.Dataset(t, "rahmani-2017-ex1"), solve.Options{Trace: true})
-	evaluated, answered := len(labelled(result, "step 2: relaxed solution"))-1, len(labelled(result, "step 2: follower solution"))
+	evaluated, followerSolves := len(labelled(result, "step 2: relaxed solution"))-1, len(labelled(result, "step 2: follower solution"))
 	// The optimum is found at x1 = 1, the first of the 30 nodes.
 	got := fmt.Sprintf("%.6f", []float64{result.Stats["EN"], result.Stats["NI"], result.Stats["NO"]})
-	if want := fmt.Sprintf("%.6f", []float64{100 * float64(evaluated) / 30, 100 * float64(answered) / 16, 100.0 / 30}); got != want {
+	if want := fmt.Sprintf("%.6f", []float64{100 * float64(evaluated) / 30, 100 * float64(followerSolves) / 16, 100.0 / 30}); got != want {
 		t.Errorf("EN, NI and NO are %s, want %s", got, want)
 	}
 	plain := testproblems.Solve(t, rahmani.Algorithm{NoCuts: true}, result.Problem, solve.Options{Trace: true})

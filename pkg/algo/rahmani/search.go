@@ -33,8 +33,8 @@ type search struct {
 	rows      int
 	costLimit float64
 
-	created, evaluated, answered, lastImproved int
-	unbounded                                  bool
+	created, evaluated, followerSolves, lastImproved int
+	unbounded                                        bool
 }
 
 // newSearch is step 1.
@@ -149,7 +149,7 @@ func (s *search) askFollower(n node) error {
 	for k, value := range n.fixed {
 		point[s.order[k]] = value
 	}
-	s.answered++
+	s.followerSolves++
 	reply, err := s.follower.Reply(ctx, point)
 	if err != nil {
 		return err
@@ -211,8 +211,8 @@ func (s *search) descend(n node, vertex []float64) error {
 func (s *search) countPercentages() {
 	leaves := math.Exp2(float64(len(s.order)))
 	nodes := max(2*leaves-2, 1)
-	s.run.Count("follower solves", float64(s.answered))
+	s.run.Count("follower solves", float64(s.followerSolves))
 	s.run.Count("EN", 100*float64(s.evaluated)/nodes)
-	s.run.Count("NI", 100*float64(s.answered)/leaves)
+	s.run.Count("NI", 100*float64(s.followerSolves)/leaves)
 	s.run.Count("NO", 100*float64(s.lastImproved)/nodes)
 }

@@ -10,7 +10,7 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// Algorithm is Saharidis and Ierapetritou's method. The zero value is its exact form.
+// Algorithm is Saharidis and Ierapetritou's decomposition. The zero value is its exact form.
 type Algorithm struct {
 	// AsPublished takes the cuts from the active set, as the paper does. They can remove
 	// the optimum, so the result is only feasible once one of them has been used.

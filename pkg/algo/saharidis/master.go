@@ -82,7 +82,7 @@ func newMaster(run *solve.Run) (*master, error) {
 	return m, err
 }
 
-// continuousPart is the high-point problem with ξ for its objective.
+// continuousPart is the high-point relaxation with ξ for its objective.
 func continuousPart(f *solve.Form) *milp.Problem {
 	p := f.HighPoint()
 	for j, integer := range f.Integer {

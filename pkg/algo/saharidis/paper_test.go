@@ -73,7 +73,7 @@ func TestCounterexample(t *testing.T) {
 	}
 }
 
-// At z = 0 the follower has no answer. The feasibility cut must ask for both variables at once.
+// At z = 0 the follower has no feasible reply. The feasibility cut must ask for both variables at once.
 func TestFeasibilityCut(t *testing.T) {
 	b := model.New("capacity")
 	z, y := b.Leader.Vector("z", 2, model.Binaries()), b.Follower.Continuous("y", 3, model.Inf)

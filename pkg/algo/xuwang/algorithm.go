@@ -7,7 +7,7 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// Algorithm is Xu and Wang's method. It has no settings.
+// Algorithm is Xu and Wang's branch and bound. It has no settings.
 //
 // Its [solve.Result.Stats] count "relaxations" (solves of H) and "follower solves" (of L).
 //

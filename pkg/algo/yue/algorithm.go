@@ -8,13 +8,14 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// DefaultEpsilon is the epsilon of the zero [Algorithm].
+// DefaultEpsilon is the epsilon of the zero [Algorithm]: a margin on the follower's scaled rows,
+// not a gap in the objective.
 const DefaultEpsilon = 1e-4
 
-// minEpsilon keeps a violation of epsilon well clear of one that verification would forgive.
+// minEpsilon, in the units of a scaled row, keeps a violation of epsilon well clear of one that verification would forgive.
 const minEpsilon = 1e-5
 
-// Algorithm is the method of Yue, Gao, Zeng and You.
+// Algorithm is the decomposition of Yue, Gao, Zeng and You.
 //
 // An iteration counts as a node. Its [solve.Result.Stats] count "patterns" and "master nodes",
 // the MILPs that all masters took together.
@@ -38,7 +39,7 @@ func (Algorithm) Name() string { return "yue" }
 
 // Accepts asks less than the paper, which needs all variables bounded. A linking variable
 // may lack a bound if the rows give it one, if the leader pays for moving it far, or if the
-// high-point problem has a finite value and the follower has finitely many patterns.
+// high-point relaxation has a finite value and the follower has finitely many patterns.
 func (a Algorithm) Accepts(f *solve.Form) error {
 	if a.Epsilon != 0 && (!(a.Epsilon >= minEpsilon) || math.IsInf(a.Epsilon, 1)) {
 		return &solve.OptionError{Option: "epsilon", Reason: fmt.Sprintf("it is %g, and must be a finite number of at least %g", a.Epsilon, minEpsilon)}

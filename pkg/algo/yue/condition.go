@@ -95,7 +95,7 @@ func (m *master) check(b *block, point []float64) (completion []float64, holds b
 	return completion, fits && f.FollowerAccepts(point, f.FollowerCostAt(completion)), nil
 }
 
-// rowMargin is the least violation that counts in a row's linking part. An integral part needs no epsilon.
+// rowMargin is the least violation that counts in a row's tender. An integral tender needs no epsilon.
 func (m *master) rowMargin(row *linking.Row, margin float64) float64 {
 	if row.Integral {
 		return 1

@@ -5,7 +5,7 @@
 // Write z for the leader's variables, x and y for the follower's continuous and integer ones, and
 // f0 for the follower's value at the master's point. A pattern y^j can be completed at z, or
 // z is in Proj_j, when some x satisfies the follower's rows. The master (P5) is the high-point
-// problem with, for each pattern found so far, the projection condition
+// relaxation with, for each pattern found so far, the projection condition
 //
 //	z in Proj_j  =>  f0 is as good as the follower's best value with y = y^j
 //

@@ -21,7 +21,7 @@ type master struct {
 	run          *solve.Run
 	rows         []linking.Row
 	followerCost milp.Row
-	// lattice says that the linking parts of the rows take finitely many values, all integers.
+	// lattice says that the tenders take finitely many values, all integers.
 	lattice    bool
 	tightening *kkt
 	blocks     []*block

@@ -16,7 +16,7 @@ type node struct {
 	point []float64
 }
 
-// relaxation is the MILP of a node: the high-point problem and what its decisions add.
+// relaxation is the MILP of a node: the high-point relaxation and what its decisions add.
 // A block has columns and rows in it only from the decision on its implication onwards.
 type relaxation struct {
 	*milp.Problem
@@ -85,7 +85,7 @@ func (r *relaxation) placeInside(b *block, followerCost []float64) {
 	r.Rows = append(r.Rows, match)
 }
 
-// exceed asks a row's linking part to pass an end of its window, upwards for direction 1 and downwards for -1.
+// exceed asks a tender to pass an end of a reply's feasible range, upwards for direction 1 and downwards for -1.
 func (r *relaxation) exceed(row *linking.Row, end, direction, unit float64) {
 	beyond := row.Between(math.Inf(-1), math.Inf(1))
 	if row.Integral {

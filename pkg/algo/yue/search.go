@@ -12,8 +12,12 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// maxRaisedEpsilon ends the raising of an epsilon that the engine cannot resolve.
-const maxRaisedEpsilon = 0.1
+const (
+	// maxRaisedEpsilon, in the units of a scaled row, ends the raising of an epsilon that the engine cannot resolve.
+	maxRaisedEpsilon = 0.1
+	// epsilonFactor multiplies an epsilon that is too small, and divides one that is too large.
+	epsilonFactor = 10
+)
 
 var (
 	// errUnbounded unwinds the search once the problem is proved unbounded.
@@ -69,7 +73,7 @@ func (s *search) adaptEpsilon() (solve.Verdict, error) {
 		s.master.restart(s.epsilon)
 		err := s.iterate()
 		if errors.Is(err, errStalled) && s.master.lostStrips && s.epsilon < maxRaisedEpsilon {
-			s.setEpsilon(10*s.epsilon, "The engine cannot tell this epsilon from zero.")
+			s.setEpsilon(epsilonFactor*s.epsilon, "The engine cannot tell this epsilon from zero.")
 			raised = true
 			continue
 		}
@@ -89,7 +93,7 @@ func (s *search) adaptEpsilon() (solve.Verdict, error) {
 			s.run.SetNote(fmt.Sprintf("any feasible point lies within %g of where a reply of the follower becomes feasible", s.epsilon))
 			return solve.WithinEpsilon, nil
 		}
-		s.setEpsilon(max(s.epsilon/10, minEpsilon), "Every feasible point, if there is one, lies in a strip that epsilon removes.")
+		s.setEpsilon(max(s.epsilon/epsilonFactor, minEpsilon), "Every feasible point, if there is one, lies in a strip that epsilon removes.")
 	}
 }
 
