@@ -25,24 +25,36 @@ func Algorithms() []string {
 // "auto" is branch-and-cut, except that it is yue for continuous linking
 // variables with an integer follower, and the pessimistic search in a pessimistic solve.
 func Choose(p *Problem, opts Options) (solve.Algorithm, error) {
-	if opts.Method != nil {
-		if opts.Algorithm != "" {
-			return nil, &OptionError{Option: "algorithm", Reason: "it cannot be given together with Method"}
-		}
-		return opts.Method, opts.refuseSwitches("", "a Method, which carries its own switches")
+	algorithm, err := opts.choose()
+	if _, open := algorithm.(*deferred); !open {
+		return algorithm, err
 	}
-	if opts.Algorithm != "" && opts.Algorithm != auto {
-		algorithm, err := opts.named(opts.Algorithm)
-		if err != nil {
-			return nil, err
-		}
-		return algorithm, opts.refuseSwitches(opts.Algorithm, opts.Algorithm)
-	}
-	algorithm, err := opts.automatic(p)
+	form, err := solve.NewForm(p)
 	if err != nil {
 		return nil, err
 	}
-	return algorithm, opts.refuseSwitches(algorithm.Name(), algorithm.Name()+", which auto picks here")
+	return opts.automatic(form)
+}
+
+// choose goes as far as it can without the problem.
+func (o Options) choose() (solve.Algorithm, error) {
+	if o.Method != nil {
+		if o.Algorithm != "" {
+			return nil, &OptionError{Option: "algorithm", Reason: "it cannot be given together with Method"}
+		}
+		return o.Method, o.refuseSwitches("", "a Method, which carries its own switches")
+	}
+	if o.Algorithm != "" && o.Algorithm != auto {
+		algorithm, err := o.named(o.Algorithm)
+		if err != nil {
+			return nil, err
+		}
+		return algorithm, o.refuseSwitches(o.Algorithm, o.Algorithm)
+	}
+	if o.Pessimistic {
+		return o.forPessimist()
+	}
+	return &deferred{options: o}, nil
 }
 
 func (o Options) named(name string) (solve.Algorithm, error) {

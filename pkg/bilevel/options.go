@@ -51,7 +51,7 @@ type Options struct {
 	Epsilon float64
 	// NoTightening leaves out the KKT tightening (yue).
 	NoTightening bool
-	// Without names techniques to switch off (branch-and-cut).
+	// Without names techniques to switch off (branch-and-cut; "presolve" also in a pessimistic solve).
 	Without []string
 }
 

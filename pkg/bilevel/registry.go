@@ -11,7 +11,7 @@ import (
 	"stackelberg.example/bilevel/pkg/algo/saharidis"
 	"stackelberg.example/bilevel/pkg/algo/xuwang"
 	"stackelberg.example/bilevel/pkg/algo/yue"
-	"stackelberg.example/bilevel/pkg/model"
+	"stackelberg.example/bilevel/pkg/internal/pipeline"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -28,21 +28,33 @@ func (o Options) configured() []solve.Algorithm {
 	}
 }
 
-// automatic returns the algorithm that "auto" stands for.
-func (o Options) automatic(p *Problem) (solve.Algorithm, error) {
-	if o.Pessimistic {
-		return pessimistic.Algorithm{}, nil
-	}
-	if err := p.Validate(); err != nil {
-		return nil, err
-	}
-	continuousLeader := func(v model.Variable) bool { return v.Level == model.Leader && !v.Integer }
-	if !slices.ContainsFunc(p.Vars, continuousLeader) { // spares the usual case a second standard form
-		return branchcut.Algorithm{Without: o.Without}, nil
-	}
-	form, err := solve.NewForm(p)
+// automatic returns the algorithm that "auto" stands for in an optimistic solve.
+func (o Options) automatic(f *solve.Form) (solve.Algorithm, error) {
+	algorithm, err := o.named(f.DefaultAlgorithm())
 	if err != nil {
 		return nil, err
 	}
-	return o.named(form.DefaultAlgorithm())
+	return algorithm, o.refuseSwitches(algorithm.Name(), algorithm.Name()+", which auto picks here")
+}
+
+// forPessimist returns the algorithm that "auto" stands for in a pessimistic solve.
+func (o Options) forPessimist() (solve.Algorithm, error) {
+	algorithm := pessimistic.Algorithm{NoPresolve: slices.Equal(o.Without, []string{pipeline.Presolve})}
+	if algorithm.NoPresolve {
+		o.Without = nil
+	}
+	return algorithm, o.refuseSwitches(algorithm.Name(), algorithm.Name()+", which auto picks here")
+}
+
+// deferred is "auto" until the solve has built its form, which the choice needs too.
+type deferred struct {
+	solve.Algorithm
+	options Options
+}
+
+func (d *deferred) Accepts(f *solve.Form) (err error) {
+	if d.Algorithm, err = d.options.automatic(f); err != nil {
+		return err
+	}
+	return d.Algorithm.Accepts(f)
 }

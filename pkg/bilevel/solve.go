@@ -41,7 +41,7 @@ func Solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 }
 
 func (o Options) search(ctx context.Context, p *Problem) (*Result, error) {
-	algorithm, err := Choose(p, o)
+	algorithm, err := o.choose()
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,7 @@ import "math"
 const fewLinking = 25
 
 // linkingBrancher branches on linking variables before all others, even on integral
-// ones if a better response is known. That leads sooner to a fixed follower's problem.
+// ones if a better reply is known. That leads sooner to a fixed follower's problem.
 type linkingBrancher struct{}
 
 func (linkingBrancher) Name() string { return linkingBranching }
@@ -27,7 +27,7 @@ func (linkingBrancher) Branch(n *Node) error {
 // splitLinking branches on the unfixed linking column with the most influence, at its LP value.
 func (n *Node) splitLinking() {
 	w, best, bestScore := n.worker, none, 0.0
-	for _, j := range n.plan.form.Linking {
+	for _, j := range n.plan.Form.Linking {
 		if w.Lower[j] == w.Upper[j] {
 			continue
 		}
@@ -38,9 +38,12 @@ func (n *Node) splitLinking() {
 	w.SplitAround(best, math.Round(w.X[best]))
 }
 
-// influence rates a linking column by how far it can move the tenders out of the better response's windown.
+// A column's width, up to wideRange, only breaks ties.
+const widthWeight, wideRange = 1e-6, 1e3
+
+// influence rates a linking column by how far it can move the tenders out of the better reply's feasible ranges.
 func (n *Node) influence(j int) float64 {
-	w, score := n.worker, 1e-6*min(n.worker.Upper[j]-n.worker.Lower[j], 1e3)
+	w, score := n.worker, widthWeight*min(n.worker.Upper[j]-n.worker.Lower[j], wideRange)
 	if n.better == nil {
 		return score
 	}
@@ -50,8 +53,8 @@ func (n *Node) influence(j int) float64 {
 		if e.coef < 0 {
 			more, less = -less, -more
 		}
-		window, value := n.better.windows[e.row], n.tenderValues[e.row]
-		score += min(more/(window.upper+1-value), 2) + min(less/(value-window.lower+1), 2)
+		span, value := n.better.feasible[e.row], n.tenderValues[e.row]
+		score += min(more/(span.upper+1-value), 2) + min(less/(value-span.lower+1), 2)
 	}
 	return score
 }

@@ -5,10 +5,10 @@ import (
 	"stackelberg.example/bilevel/pkg/internal/tree"
 )
 
-// fewFacets is the most ways out of a response for which branching on them beats branching on a fractional column.
+// fewFacets is the most ways out of a reply for which branching on them beats branching on a fractional column.
 const fewFacets = 3
 
-// tenderBrancher follows Xu and Wang (2014), one row at a time. Given a better response, it branches on a tender
+// tenderBrancher follows Xu and Wang (2014), one row at a time. Given a better reply, it branches on a tender
 // that can shut it out: one child does so, and the other is a step closer to having the follower's cost capped.
 type tenderBrancher struct{}
 

@@ -1,11 +1,15 @@
 package branchcut
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
+	"stackelberg.example/bilevel/pkg/internal/method/complementarity"
+	"stackelberg.example/bilevel/pkg/internal/pipeline"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
+	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -34,7 +38,8 @@ func (a Algorithm) Accepts(f *solve.Form) error {
 		}
 	}
 	x, continuous := f.ContinuousLinking()
-	if y, integer := f.IntegerFollower(); continuous && integer {
+	y, integer := f.IntegerFollower()
+	if continuous && integer {
 		return &solve.UnsupportedError{Algorithm: a.Name(), Assumption: "integer linking variables or a continuous follower",
 			Culprit: fmt.Sprintf("the linking variable %q is continuous and the follower's %q is integer", f.Name(x), f.Name(y)), Instead: "yue"}
 	}
@@ -48,45 +53,24 @@ func (a Algorithm) extended() bool { return len(a.Separators)+len(a.Heuristics)+
 
 // Search implements [solve.Algorithm].
 func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
-	f := run.Form
-	if ray, err := f.FollowerRay(run.Context(), run.Engine); err != nil || ray != nil {
-		return solve.Exhausted, err
+	return pipeline.Search(run, pipeline.Options{Without: a.Without, PlugIns: a.extended()}, a.searchTree)
+}
+
+// searchTree is for the problems that no more special method takes.
+func (a Algorithm) searchTree(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) {
+	team := &workers{algorithm: a, run: run}
+	defer team.close()
+	if pipeline.BranchesOnPairs(s, a.Without) {
+		opts := complementarity.Options{StrongDuality: a.uses(complementarity.StrongDualityName), BestTie: a.uses(bestTie)}
+		if a.extended() {
+			opts.PlugIns = team.plugIns
+		}
+		return complementarity.Solve(run, opts)
 	}
-	c := &crew{algorithm: a, run: run}
-	defer c.close()
-	_, integerFollower := f.IntegerFollower()
-	if !integerFollower && f.LinkingObstacle() != "" {
-		return c.conclude(c.searchComplementarity())
-	}
-	p, err := newPlan(run, a.uses)
+	p, err := newPlan(run, s, a.uses)
 	if err != nil {
 		return solve.Unproved, err
 	}
-	if k := findKnapsackGame(p); k != nil && a.uses(knapsackProgram) && !a.extended() {
-		return solve.Exhausted, k.solve(run)
-	}
-	if !integerFollower && p.game == nil && fewPairs(f) && a.uses(complementarity) {
-		return c.conclude(c.searchComplementarity())
-	}
-	return c.conclude(c.searchValues(p))
-}
-
-// fewPairs reports whether an LP follower is small enough for branching on its
-// complementarity conditions to be shorter than branching on the linking variables.
-func fewPairs(f *solve.Form) bool {
-	return len(f.FollowerCols)+len(f.FollowerRows) <= 4*len(f.Linking)
-}
-
-// conclude turns the bound that a search ended with into a verdict.
-func (c *crew) conclude(bound float64, err error) (solve.Verdict, error) {
-	switch {
-	case errors.Is(err, errUnbounded):
-		return solve.NoFiniteOptimum, nil
-	case err == nil && bound >= c.run.Cutoff():
-		return solve.Exhausted, nil
-	case err == nil:
-		c.run.SetNote("no proof: some nodes could not be settled, because of numerical trouble or a linking variable without bounds")
-	}
-	c.run.RaiseBound(bound)
-	return solve.Unproved, err
+	bound, err := team.searchValues(p)
+	return method.Conclude(run, bound, err)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
@@ -20,7 +21,7 @@ type directionCuts struct {
 	finder milp.Model
 
 	room   []interval // how far each row, then each column, may move from the LP's solution
-	effort effort
+	effort method.Effort
 	work   int
 }
 
@@ -97,7 +98,7 @@ func (c *directionCuts) newStep(moves []float64) *step {
 }
 
 func (c *directionCuts) Separate(n *Node) error {
-	if c.room == nil || n.better == nil && !c.effort.allows(n.worker, c.work) {
+	if c.room == nil || n.better == nil && !c.effort.Allows(n.worker, c.work) {
 		return nil
 	}
 	c.measureRoom(n)
@@ -109,7 +110,7 @@ func (c *directionCuts) Separate(n *Node) error {
 		}
 	}
 	if best != nil && c.cut(n, *best) && n.better == nil {
-		c.effort.hits++
+		c.effort.Hit()
 	}
 	return nil
 }
@@ -193,9 +194,9 @@ func (c *directionCuts) find(n *Node) (*step, error) {
 		}
 	}
 	solution, err := c.finder.Solve(n.Context(), milp.Limits{Nodes: finderNodes})
-	c.work += effortOf(solution)
+	c.work += method.Work(solution)
 	if err != nil || solution.X == nil {
-		return nil, ignoreDoubt(err)
+		return nil, method.IgnoreDoubt(err)
 	}
 	moves := make([]float64, count)
 	for j := range moves {

@@ -1,8 +1,8 @@
 package branchcut
 
 // solutionCuts are intersection cuts from an improving solution (Fischetti, Ljubić, Monaci and
-// Sinnl 2017). No bilevel feasible point costs the follower more than a response while every
-// tender is within its window, or less than 1 outside it. The tenders involved must be integers.
+// Sinnl 2017). No bilevel feasible point costs the follower more than a reply while every
+// tender is within its feasible range, or less than 1 outside it. The tenders involved must be integers.
 type solutionCuts struct{ intersection }
 
 func (*solutionCuts) Name() string { return improvingSolution }

@@ -8,10 +8,3 @@ func HandOverAtOnce(t *testing.T) {
 	handOverWork, handOverShare = 0, inf
 	t.Cleanup(func() { handOverWork, handOverShare = work, share })
 }
-
-// PriceAtOnce makes the knapsack search use its price tables from the start, for the length of a test.
-func PriceAtOnce(t *testing.T) {
-	cells := cellsForPrices
-	cellsForPrices = 0
-	t.Cleanup(func() { cellsForPrices = cells })
-}

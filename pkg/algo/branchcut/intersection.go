@@ -35,7 +35,8 @@ func (x *intersection) begin(w *tree.Worker) {
 // addFacet adds the facet that sign times the form reaches by rising depth above its present value.
 func (x *intersection) addFacet(form milp.Row, sign, depth float64) {
 	x.budget -= x.size
-	if x.failed = x.failed || x.budget < 0 || depth < leastDepth || !x.cone.Rates(form, x.rates); x.failed {
+	x.failed = x.failed || x.budget < 0 || depth < leastDepth || !x.cone.Rates(form, x.rates)
+	if x.failed {
 		return
 	}
 	scale, weights := sign/depth, x.weights[:len(x.rates)]

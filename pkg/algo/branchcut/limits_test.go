@@ -103,9 +103,16 @@ func TestUnboundedLinkingVariables(t *testing.T) {
 		if err != nil {
 			t.Fatal(name, err)
 		}
-		got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{})
+		got := testproblems.Solve(t, branchcut.Algorithm{Without: []string{"presolve"}}, p, solve.Options{})
 		if got.Status != c.status || got.Point != nil && got.Objective != c.objective {
 			t.Errorf("%s: %s, want %s %v", name, outcome(got), c.status, c.objective)
+		}
+		if c.status == solve.Feasible { // presolve sees that y equals x
+			c.status = solve.Optimal
+		}
+		got = testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{})
+		if got.Status != c.status || got.Point != nil && got.Objective != c.objective {
+			t.Errorf("%s, presolved: %s, want %s %v", name, outcome(got), c.status, c.objective)
 		}
 	}
 }

@@ -6,7 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -15,7 +17,7 @@ import (
 // Node is a node of the search with its LP solved, as a [Separator], [Heuristic] or [Brancher]
 // sees it. Columns and costs are those of [Node.Form]. It is valid only during the call.
 type Node struct {
-	run      *solve.Run
+	run      *reformulate.Run
 	worker   *tree.Worker
 	plan     *plan
 	oracle   *oracle
@@ -31,9 +33,9 @@ type Node struct {
 	atLower      []float64  // the tenders at the node's lower bounds
 	hasTenders   bool
 	hasRanges    bool
-	better       *response // open around the solution, and cheaper for the follower
-	reply        *response // optimal at the solution's linking values
-	exhausted    bool      // no point with those values beats the incumbent
+	better       *reply // open around the solution, and cheaper for the follower
+	optimal      *reply // optimal at the solution's linking values
+	exhausted    bool   // no point with those values beats the incumbent
 
 	facets []facet
 	counts map[string]float64
@@ -80,6 +82,11 @@ func (n *Node) addCut(cut *milp.Row) bool {
 	return cut != nil
 }
 
+func (n *Node) reportCut(cut milp.Row) {
+	n.counts[n.caller]++
+	method.ReportCut(n.run, n.worker, n.caller, cut)
+}
+
 // Try proposes a point. It becomes the incumbent if it is better and passes verification.
 func (n *Node) Try(point []float64) (bool, error) {
 	if len(point) < len(n.run.Form.Cost) {
@@ -111,7 +118,7 @@ func (n *Node) BetterReply() ([]float64, error) {
 		return nil, nil
 	}
 	reply, err := n.optimalReply(n.run.Form.Rounded(n.worker.X))
-	if err != nil || reply.Status != milp.Optimal || reply.FollowerCost >= n.worthwhile() {
+	if err != nil || reply.Status != milp.Optimal || reply.FollowerCost >= n.betterBelow() {
 		return nil, err
 	}
 	return reply.Point, nil
@@ -126,7 +133,7 @@ func (n *Node) optimalReply(point []float64) (reply solve.Reply, err error) {
 	return n.follower.Reply(n.Context(), point)
 }
 
-// attach gives the node what the search on responses needs.
+// attach gives the node what the search on replies needs.
 func (n *Node) attach(p *plan, o *oracle) {
 	count := len(p.tenders)
 	n.plan, n.oracle = p, o
@@ -152,14 +159,17 @@ func (n *Node) openLinking() int {
 
 // forget drops what was worked out for the previous LP solution.
 func (n *Node) forget() {
-	n.hasTenders, n.hasRanges, n.better, n.reply, n.exhausted = false, false, nil, nil, false
+	n.hasTenders, n.hasRanges, n.better, n.optimal, n.exhausted = false, false, nil, nil, false
 	n.followerCost = n.run.Form.FollowerCostAt(n.worker.X)
 }
 
-// worthwhile is the cost below which a response shows that the LP's solution is not optimal for the follower.
-func (n *Node) worthwhile() float64 {
+// The margins, in units of an integer cost of the follower, by which a reply must beat the LP's solution.
+const leastMargin, mostMargin = 1e-5, 1e-3
+
+// betterBelow is the cost below which a reply shows that the LP's solution is not optimal for the follower.
+func (n *Node) betterBelow() float64 {
 	if n.run.Form.FollowerStep > 0 {
-		return n.followerCost - min(1e-3, 1e-5+1e-9*math.Abs(n.followerCost))
+		return n.followerCost - min(mostMargin, leastMargin+numeric.Rounding*math.Abs(n.followerCost))
 	}
 	return n.followerCost - numeric.Slack(math.Abs(n.followerCost))/2
 }

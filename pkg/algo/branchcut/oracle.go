@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -16,18 +17,18 @@ const memoBytes = 32 << 20
 // interval is a closed range of values of one tender.
 type interval struct{ lower, upper float64 }
 
-// response is a choice of the follower. Wherever every tender lies in its
-// window the choice is open to the follower, whose optimum then costs no more.
-type response struct {
-	cost    float64
-	values  []float64 // of the oracle's columns
-	windows []interval
+// reply is a choice of the follower. Wherever every tender lies in its
+// feasible range the choice is open to the follower, whose optimum then costs no more.
+type reply struct {
+	cost     float64
+	values   []float64 // of the oracle's columns
+	feasible []interval
 }
 
 // knowledge is what is known of the follower's problem under one set of tenders.
 type knowledge struct {
-	best  *response // or nil
-	bound float64   // no response costs less
+	best  *reply  // or nil
+	bound float64 // no reply costs less
 }
 
 func (k knowledge) optimal() bool { return k.best != nil && k.best.cost <= k.bound }
@@ -52,7 +53,7 @@ type oracle struct {
 }
 
 func newOracle(p *plan, engine milp.Engine) (*oracle, error) {
-	f, bounds := p.form, p.relaxation
+	f, bounds := p.Form, p.relaxation
 	o := &oracle{plan: p, problem: &milp.Problem{}, fixed: make([]float64, len(f.Cost)), memo: map[string]knowledge{}}
 	position := make([]int, len(f.Cost))
 	o.position = position
@@ -92,8 +93,8 @@ func newOracle(p *plan, engine milp.Engine) (*oracle, error) {
 	return o, err
 }
 
-// ask looks for the cheapest response that costs less than cutoff and is open for all tenders
-// within the ranges. With a node limit it may stop at any such response, or with none.
+// ask looks for the cheapest reply that costs less than cutoff and is open for all tenders
+// within the ranges. With a node limit it may stop at any such reply, or with none.
 func (o *oracle) ask(ctx context.Context, ranges []interval, cutoff float64, nodeLimit int) (knowledge, error) {
 	o.key = o.key[:0]
 	for i, r := range ranges {
@@ -115,16 +116,16 @@ func (o *oracle) ask(ctx context.Context, ranges []interval, cutoff float64, nod
 		o.model.SetRowBounds(i, lower, upper)
 	}
 	solution, err := o.model.Solve(ctx, milp.Limits{HasCutoff: true, Cutoff: cutoff - o.offset, Nodes: nodeLimit})
-	o.work += effortOf(solution)
+	o.work += method.Work(solution)
 	o.solves++
 	if err != nil {
 		return known, err
 	}
 	if solution.X != nil && (known.best == nil || solution.Objective+o.offset < known.best.cost) {
-		known.best = o.newResponse(solution.X)
-		for i, r := range ranges { // rounding must not shut the response out from where it was found
-			window := &known.best.windows[i]
-			window.lower, window.upper = min(window.lower, r.lower), max(window.upper, r.upper)
+		known.best = o.newReply(solution.X)
+		for i, r := range ranges { // rounding must not shut the reply out from where it was found
+			span := &known.best.feasible[i]
+			span.lower, span.upper = min(span.lower, r.lower), max(span.upper, r.upper)
 		}
 		o.memoSize += 80 + 8*len(o.cols) + 16*len(ranges)
 	}
@@ -132,7 +133,8 @@ func (o *oracle) ask(ctx context.Context, ranges []interval, cutoff float64, nod
 	if solution.Status == milp.Optimal {
 		known.bound = known.best.cost
 	}
-	if o.memoSize += 100 + len(o.key); o.memoSize > memoBytes {
+	o.memoSize += 100 + len(o.key)
+	if o.memoSize > memoBytes {
 		o.memo, o.memoSize = map[string]knowledge{}, 0
 	}
 	o.memo[string(o.key)] = known
@@ -162,25 +164,25 @@ func appendBound(key []byte, bound float64) []byte {
 	return binary.LittleEndian.AppendUint64(append(key, 0), math.Float64bits(bound))
 }
 
-// newResponse works out the cost and the windows of values that meet the follower's other rows.
-func (o *oracle) newResponse(values []float64) *response {
-	r := &response{cost: o.offset + numeric.Dot(o.problem.Cost, values), values: slices.Clone(values), windows: make([]interval, len(o.plan.tenders))}
-	for i := range r.windows {
+// newReply works out the cost and the feasible ranges of values that meet the follower's other rows.
+func (o *oracle) newReply(values []float64) *reply {
+	r := &reply{cost: o.offset + numeric.Dot(o.problem.Cost, values), values: slices.Clone(values), feasible: make([]interval, len(o.plan.tenders))}
+	for i := range r.feasible {
 		t, row := &o.plan.tenders[i], &o.problem.Rows[i]
 		used := row.Activity(values)
-		window := interval{t.Scale * (row.Lower - used), t.Scale * (row.Upper - used)}
+		span := interval{t.Scale * (row.Lower - used), t.Scale * (row.Upper - used)}
 		if t.Integral {
 			_, size := row.Violation(values)
-			window.lower, window.upper = numeric.IntegerWindow(window.lower, window.upper, t.Scale*size)
+			span.lower, span.upper = numeric.IntegerRange(span.lower, span.upper, t.Scale*size)
 		}
-		r.windows[i] = window
+		r.feasible[i] = span
 	}
 	return r
 }
 
-// complete overwrites the follower's part of a point with a response.
-func (o *oracle) complete(point []float64, r *response) {
-	for _, j := range o.plan.form.FollowerCols {
+// complete overwrites the follower's part of a point with a reply.
+func (o *oracle) complete(point []float64, r *reply) {
+	for _, j := range o.plan.Form.FollowerCols {
 		point[j] = o.fixed[j]
 	}
 	for k, j := range o.cols {

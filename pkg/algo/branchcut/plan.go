@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/linking"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
+	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/milp"
-	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // tender is the leader's part of a follower's row. The follower sees the leader only through the tenders.
@@ -35,24 +36,18 @@ type entry struct {
 
 // plan is what is learnt from the matrix before the search. Workers share it and do not change it.
 type plan struct {
-	form *solve.Form
+	*structure.Structure
 	// relaxation is the high-point problem, then the follower's cost as a row, then some tenders as rows.
 	relaxation *milp.Problem
 	valueIndex int // of that cost row among the relaxation's columns and rows
 	tenders    []tender
 	inTenders  [][]entry // per column
-	// locks says, per column, whether some follower's row can forbid moving it down, and up.
-	locks [][2]bool
-	// zeroSum is positive if on the follower's columns the leader's cost is that multiple of the follower's gain.
-	zeroSum    float64
-	leaderCost milp.Row // the rest of the leader's cost, in that case
-	game       *game    // nil unless the leader only interdicts
+	game       *game     // nil unless the leader only interdicts
 }
 
-func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
+func newPlan(run *reformulate.Run, s *structure.Structure, uses func(string) bool) (*plan, error) {
 	f := run.Form
-	p := &plan{form: f, relaxation: f.HighPoint(), inTenders: make([][]entry, len(f.Cost))}
-	p.findLocks()
+	p := &plan{Structure: s, relaxation: f.HighPoint(), inTenders: make([][]entry, len(f.Cost))}
 	if uses(preprocessing) {
 		p.fixDominated()
 		if err := p.fixSubstituted(run.Context(), run.Engine); err != nil {
@@ -84,8 +79,7 @@ func newPlan(run *solve.Run, uses func(string) bool) (*plan, error) {
 			p.inTenders[j] = append(p.inTenders[j], entry{i, row.Part.Value[k]})
 		}
 	}
-	p.findZeroSum()
-	p.game = findGame(p)
+	p.game = newGame(p)
 	if p.game != nil && uses(dominance) {
 		before := len(p.relaxation.Rows)
 		p.game.addDominance(p)
@@ -100,7 +94,7 @@ func (p *plan) addRow(r milp.Row) int {
 	return len(p.relaxation.Cost) + len(p.relaxation.Rows) - 1
 }
 
-func (p *plan) valueRow() *milp.Row { return &p.relaxation.Rows[len(p.form.Rows)] }
+func (p *plan) valueRow() *milp.Row { return &p.relaxation.Rows[len(p.Form.Rows)] }
 
 // watchedRows are the rows that get their upper bounds during the search.
 func (p *plan) watchedRows() []int {
@@ -111,23 +105,4 @@ func (p *plan) watchedRows() []int {
 		}
 	}
 	return rows
-}
-
-func (p *plan) findZeroSum() {
-	ratio := 0.0
-	for _, j := range p.form.FollowerCols {
-		c, d := p.form.Cost[j], p.form.FollowerCost[j]
-		if ratio == 0 && d != 0 {
-			ratio = -c / d
-		}
-		if math.Abs(c+ratio*d) > 1e-14*math.Abs(c) || ratio == 0 && d != 0 {
-			return
-		}
-	}
-	p.zeroSum = max(ratio, 0)
-	for _, j := range p.form.LeaderCols {
-		if c := p.form.Cost[j]; c != 0 {
-			p.leaderCost.Append(j, c)
-		}
-	}
 }

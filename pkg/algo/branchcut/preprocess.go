@@ -4,7 +4,9 @@ import (
 	"context"
 	"math"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -15,35 +17,16 @@ const (
 	substitutionPatience = 8
 )
 
-const (
-	down = 0
-	up   = 1
-)
-
-func (p *plan) findLocks() {
-	p.locks = make([][2]bool, len(p.form.Cost))
-	for _, i := range p.form.FollowerRows {
-		r := &p.form.Rows[i]
-		for k, j := range r.Index {
-			capped, floored := numeric.Finite(r.Upper), numeric.Finite(r.Lower)
-			if r.Value[k] < 0 {
-				capped, floored = floored, capped
-			}
-			p.locks[j] = [2]bool{p.locks[j][down] || floored, p.locks[j][up] || capped}
-		}
-	}
-}
-
 // fixDominated fixes each follower's column that gains by moving in a direction no row
-// of the follower forbids (Fischetti, Ljubić, Monaci and Sinnl 2017, Theorem 2).
+// of the follower forbids (Fischetti, Ljubić, Monaci and Sinnl 2017, Theorem 2). Presolve does so too, but plug-ins go without that.
 func (p *plan) fixDominated() {
 	lower, upper := p.relaxation.Lower, p.relaxation.Upper
-	for _, j := range p.form.FollowerCols {
-		switch d := p.form.FollowerCost[j]; {
+	for _, j := range p.Form.FollowerCols {
+		switch d := p.Form.FollowerCost[j]; {
 		case lower[j] > upper[j]:
-		case d > 0 && !p.locks[j][down] && numeric.Finite(lower[j]):
+		case d > 0 && !p.Locks[j][structure.Down] && numeric.Finite(lower[j]):
 			upper[j] = lower[j]
-		case d < 0 && !p.locks[j][up] && numeric.Finite(upper[j]):
+		case d < 0 && !p.Locks[j][structure.Up] && numeric.Finite(upper[j]):
 			lower[j] = upper[j]
 		}
 	}
@@ -53,7 +36,7 @@ func (p *plan) fixDominated() {
 // much: a few units of it can be traded for a cheaper mix of other columns that takes no more of any row.
 // Only columns whose upper bound can never stop the trade are in the mix.
 func (p *plan) fixSubstituted(ctx context.Context, engine milp.Engine) error {
-	f, bounds := p.form, p.relaxation
+	f, bounds := p.Form, p.relaxation
 	follower, _ := f.FollowerProblem()
 	trades := follower.RecessionCone()
 	copy(trades.Integer, follower.Integer)
@@ -83,7 +66,7 @@ func (p *plan) fixSubstituted(ctx context.Context, engine milp.Engine) error {
 			model.SetBounds(k, -units, -units)
 			gain := 100 * numeric.Slack(math.Abs(units*f.FollowerCost[j]))
 			solution, err := model.Solve(ctx, milp.Limits{HasCutoff: true, Cutoff: -gain, Nodes: substitutionNodes, FirstPoint: true})
-			if err = ignoreDoubt(err); err != nil {
+			if err = method.IgnoreDoubt(err); err != nil {
 				return err
 			}
 			if solution.X != nil && solution.Objective < -gain {
@@ -104,7 +87,7 @@ func (p *plan) fixSubstituted(ctx context.Context, engine milp.Engine) error {
 // impliedUpperBounds returns, for the follower's columns, bounds that follow from one
 // follower's row and the other columns' bounds, without relying on any follower's upper bound.
 func (p *plan) impliedUpperBounds() []float64 {
-	f := p.form
+	f := p.Form
 	implied, upper := make([]float64, len(f.Cost)), make([]float64, len(f.Cost))
 	for j := range implied {
 		if implied[j], upper[j] = inf, f.Upper[j]; f.IsFollower[j] {

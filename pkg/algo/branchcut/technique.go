@@ -1,9 +1,12 @@
 package branchcut
 
 import (
-	"errors"
 	"fmt"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
+	"stackelberg.example/bilevel/pkg/internal/method/complementarity"
+	"stackelberg.example/bilevel/pkg/internal/method/valuefunction"
+	"stackelberg.example/bilevel/pkg/internal/pipeline"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -31,25 +34,21 @@ type named interface{ Name() string }
 const (
 	preprocessing      = "preprocessing"
 	dominance          = "dominance"
-	knapsackProgram    = "knapsack"
-	complementarity    = "complementarity"
-	valueFunction      = "value-function"
 	followerBound      = "follower-bound"
 	generalCuts        = "general-cuts"
 	interdiction       = "interdiction"
 	improvingDirection = "improving-direction"
 	improvingSolution  = "improving-solution"
 	hypercube          = "hypercube"
-	strongDuality      = "strong-duality"
-	bestTie            = "best-tie"
+	bestTie            = method.BestTieName
 	tenderBranching    = "tender-branching"
 	linkingBranching   = "linking-branching"
 )
 
 // Techniques lists the built-in techniques that [Algorithm.Without] can switch off.
 func Techniques() []string {
-	return []string{preprocessing, dominance, knapsackProgram, complementarity, valueFunction, followerBound, generalCuts, interdiction,
-		improvingDirection, improvingSolution, hypercube, strongDuality, bestTie, tenderBranching, linkingBranching}
+	return append(pipeline.Names(), preprocessing, dominance, complementarity.Name, valuefunction.Name, followerBound, generalCuts, interdiction,
+		improvingDirection, improvingSolution, hypercube, complementarity.StrongDualityName, bestTie, tenderBranching, linkingBranching)
 }
 
 // techniques is one worker's plug-ins, in the order they are asked.
@@ -85,14 +84,6 @@ func each[T named](n *Node, list []T, call func(T, *Node) error) error {
 		}
 	}
 	return nil
-}
-
-// ignoreDoubt is for optional subproblems, whose failure only costs a cut or a point.
-func ignoreDoubt(err error) error {
-	if errors.Is(err, milp.ErrDoubtful) {
-		return nil
-	}
-	return err
 }
 
 // closeAll closes those of the models that were loaded.

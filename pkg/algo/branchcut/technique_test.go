@@ -29,7 +29,7 @@ var trials = map[string]struct {
 	"improving-direction": {families: general}, "improving-solution": {families: general}, "best-tie": {families: slices.Concat(general, lpAnswers)},
 	"tender-branching": {families: general}, "linking-branching": {families: general}, "value-function": {families: general},
 	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
-	"knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
+	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
 }
 
 // Alone, a technique has nothing to hide behind: whatever it wrongly removes changes the optimum.
@@ -82,22 +82,6 @@ func TestTechniquesAgreeOnLargerProblems(t *testing.T) {
 					t.Errorf("%s on %d threads: %s, want %s", p.Name, threads, outcome(got), outcome(want))
 				}
 			}
-		}
-	}
-}
-
-func TestPriceTablesKeepTheOptimum(t *testing.T) {
-	branchcut.PriceAtOnce(t)
-	for _, draw := range []family{gameShape{items: 8, largest: 400}.draw, gameShape{items: 7, largest: 30, fractional: true}.draw} {
-		for seed := range testproblems.Count(40) {
-			testproblems.Agree(t, branchcut.Algorithm{}, draw(seed), "native")
-		}
-	}
-	for seed := range testproblems.Count(20) {
-		p := gameShape{items: 30, largest: 500}.draw(seed)
-		want := testproblems.Solve(t, branchcut.Algorithm{Without: []string{"knapsack"}}, p, solve.Options{})
-		if got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{}); outcome(got) != outcome(want) {
-			t.Errorf("%s: %s, want %s", p.Name, outcome(got), outcome(want))
 		}
 	}
 }

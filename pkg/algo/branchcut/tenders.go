@@ -6,6 +6,9 @@ import (
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
+// tenderNoise is how far from an integer the value of an integral tender may lie and still count as one.
+const tenderNoise = 1e-4
+
 // neighbours returns, for each tender, the range from the integer below its value to the one above.
 func (n *Node) neighbours() []interval {
 	if !n.hasTenders {
@@ -28,8 +31,9 @@ func (n *Node) evaluateTenders(dst, point []float64) {
 func (n *Node) measureTenders(point []float64) {
 	n.evaluateTenders(n.tenderValues, point)
 	for i, value := range n.tenderValues {
-		if n.around[i] = (interval{value, value}); n.plan.tenders[i].Integral {
-			n.around[i] = interval{math.Floor(value + 1e-4), math.Ceil(value - 1e-4)}
+		n.around[i] = interval{value, value}
+		if n.plan.tenders[i].Integral {
+			n.around[i] = interval{math.Floor(value + tenderNoise), math.Ceil(value - tenderNoise)}
 		}
 	}
 	n.hasTenders = true
@@ -81,21 +85,21 @@ func (n *Node) span(t *tender, atLower float64) interval {
 	return interval{atLower - far, atLower - near}
 }
 
-// facet is one way for the leader to shut a response out: to raise sign times a tender above limit.
+// facet is one way for the leader to shut a reply out: to raise sign times a tender above limit.
 type facet struct {
 	tender      int
 	sign, limit float64
 }
 
-// escapes lists the facets of a response that the leader can still reach within the node.
-func (n *Node) escapes(r *response) []facet {
+// escapes lists the facets of a reply that the leader can still reach within the node.
+func (n *Node) escapes(r *reply) []facet {
 	n.facets = n.facets[:0]
 	for i, possible := range n.tenderRanges() {
-		if possible.upper > r.windows[i].upper {
-			n.facets = append(n.facets, facet{i, 1, r.windows[i].upper})
+		if possible.upper > r.feasible[i].upper {
+			n.facets = append(n.facets, facet{i, 1, r.feasible[i].upper})
 		}
-		if possible.lower < r.windows[i].lower {
-			n.facets = append(n.facets, facet{i, -1, -r.windows[i].lower})
+		if possible.lower < r.feasible[i].lower {
+			n.facets = append(n.facets, facet{i, -1, -r.feasible[i].lower})
 		}
 	}
 	return n.facets

@@ -1,57 +1,18 @@
 package branchcut
 
 import (
-	"errors"
 	"math"
-	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// errUnbounded ends a search that has proved the problem unbounded.
-var errUnbounded = errors.New("the leader's cost has no lower limit")
-
 // horizon is how far out an unbounded linking column is followed while the relaxation stays unbounded.
 const horizon = 1 << 12
-
-// suspectDepth is the depth from which branching on an unbounded integer column may be leading nowhere.
-const suspectDepth = 40
-
-// mayBeEndless reports whether a deep node still has an unbounded integer column, the sorted exceptions apart.
-func mayBeEndless(w *tree.Worker, except []int) bool {
-	return w.Depth >= suspectDepth && slices.ContainsFunc(w.Integers(), func(j int) bool {
-		if numeric.Finite(w.Upper[j] - w.Lower[j]) {
-			return false
-		}
-		_, excepted := slices.BinarySearch(except, j)
-		return !excepted
-	})
-}
-
-// settleByEngine decides a node whose feasible points are all bilevel feasible, by solving it as a MILP.
-func settleByEngine(run *solve.Run, w *tree.Worker) error {
-	p := w.Problem().Clone()
-	n := copy(p.Lower, w.Lower)
-	copy(p.Upper, w.Upper)
-	for i := range p.Rows {
-		p.Rows[i].Lower, p.Rows[i].Upper = w.Lower[n+i], w.Upper[n+i]
-	}
-	solution, err := milp.Solve(run.Context(), run.Engine, p, milp.Below(run.Cutoff()))
-	switch {
-	case err != nil:
-		return err
-	case solution.Status == milp.Unbounded:
-		return errUnbounded
-	case solution.Status == milp.Optimal:
-		return accept(run, w, solution.X)
-	}
-	w.Close(tree.Infeasible)
-	return nil
-}
 
 // decideUnbounded narrows a node whose LP is unbounded, which says nothing of the bilevel problem.
 func (s *valueSearch) decideUnbounded(w *tree.Worker) error {
@@ -61,12 +22,13 @@ func (s *valueSearch) decideUnbounded(w *tree.Worker) error {
 		return err
 	}
 	if known.best != nil {
-		if n.capFollowerCost(known.best.cost); w.Decided() {
+		n.capFollowerCost(known.best.cost)
+		if w.Decided() {
 			return nil
 		}
 	}
-	widest := n.plan.form.Linking[0]
-	for _, j := range n.plan.form.Linking {
+	widest := n.plan.Form.Linking[0]
+	for _, j := range n.plan.Form.Linking {
 		if w.Upper[j]-w.Lower[j] > w.Upper[widest]-w.Lower[widest] {
 			widest = j
 		}
@@ -91,7 +53,7 @@ func (s *valueSearch) decideUnbounded(w *tree.Worker) error {
 // if the continuous bilevel problem over the recession directions has a solution of negative cost, along which each
 // coupling row gains slack. The integer follower's optimum stays within a constant of the continuous
 // one, so far enough out, optimal replies move along that direction too.
-func descendsForEver(run *solve.Run) (bool, error) {
+func descendsForEver(run *reformulate.Run) (bool, error) {
 	f := run.Form
 	open := false
 	for _, j := range f.Linking {
@@ -114,7 +76,8 @@ func descendsForEver(run *solve.Run) (bool, error) {
 	}
 	for _, i := range f.Coupling {
 		r := &directions.Rows[i]
-		if r.Lower, r.Upper = r.Lower+1/f.RowScale[i], r.Upper-1/f.RowScale[i]; r.Lower > r.Upper {
+		r.Lower, r.Upper = r.Lower+1/f.RowScale[i], r.Upper-1/f.RowScale[i]
+		if r.Lower > r.Upper {
 			return false, nil
 		}
 	}

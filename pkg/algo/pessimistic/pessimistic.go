@@ -4,11 +4,17 @@ import (
 	"errors"
 	"fmt"
 
+	"stackelberg.example/bilevel/pkg/internal/pipeline"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
+	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // Algorithm is the pessimistic branch and bound. It needs [solve.Options.Pessimistic].
-type Algorithm struct{}
+type Algorithm struct {
+	// NoPresolve searches the problem as it stands.
+	NoPresolve bool
+}
 
 // errUnbounded ends the search at a decision that leaves the leader's other variables without a finite optimum.
 var errUnbounded = errors.New("unbounded")
@@ -32,10 +38,12 @@ func (Algorithm) AcceptsPessimistic(f *solve.Form) error {
 }
 
 // Search implements [solve.Algorithm].
-func (Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
-	if ray, err := run.Form.FollowerRay(run.Context(), run.Engine); ray != nil || err != nil {
-		return solve.Exhausted, err
-	}
+func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
+	return pipeline.Search(run, pipeline.ForPessimist(a.NoPresolve), searchBoxes)
+}
+
+// searchBoxes is for the problems that no more special method takes.
+func searchBoxes(run *reformulate.Run, _ *structure.Structure) (solve.Verdict, error) {
 	s := &search{run: run, form: run.Form, evaluated: map[string]bool{}}
 	defer s.close()
 	err := s.open()

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -39,7 +40,7 @@ func (q *queue) Pop() any {
 }
 
 type search struct {
-	run  *solve.Run
+	run  *reformulate.Run
 	form *solve.Form
 
 	follower *solve.Follower

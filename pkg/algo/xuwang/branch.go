@@ -45,7 +45,7 @@ type branching struct {
 func newBranching(rows []linking.Row, parent region, reply solve.Reply) *branching {
 	b := &branching{parent: parent, reply: reply}
 	for k := range rows {
-		lower, upper := rows[k].Window(reply.Point)
+		lower, upper := rows[k].FeasibleRange(reply.Point)
 		b.lower, b.upper = append(b.lower, lower), append(b.upper, upper)
 	}
 	return b

@@ -64,7 +64,7 @@ func (m *master) check(b *block, point []float64) (completion []float64, holds b
 	fits := true
 	for k := range b.direct {
 		row := &b.direct[k]
-		lower, upper := row.Window(b.reply)
+		lower, upper := row.FeasibleRange(b.reply)
 		activity := row.Part.Activity(point)
 		excess := max(lower-activity, activity-upper)
 		if excess >= (1-marginShortfall)*m.rowMargin(row, m.margin) {
@@ -130,7 +130,7 @@ func (m *master) implication(b *block, completion []float64) (children []decisio
 	}
 	for k := range rows {
 		row := &rows[k]
-		lower[k], upper[k] = row.Window(reply)
+		lower[k], upper[k] = row.FeasibleRange(reply)
 		before := len(children)
 		if upper[k] < row.Part.Upper {
 			children = append(children, func(r *relaxation) {

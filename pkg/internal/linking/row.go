@@ -51,14 +51,14 @@ func Rows(f *solve.Form) []Row {
 	return rows
 }
 
-// Window is the range of Part over which the follower's values in reply satisfy the row.
-// The reply must satisfy it as it stands: its own Part is in the window whatever the rounding.
-func (r *Row) Window(reply []float64) (lower, upper float64) {
+// FeasibleRange is the range of Part over which the follower's values in reply satisfy the row.
+// The reply must satisfy it as it stands: its own Part is in that range whatever the rounding.
+func (r *Row) FeasibleRange(reply []float64) (lower, upper float64) {
 	used := r.Rest.Activity(reply)
 	lower, upper = r.Scale*(r.Rest.Lower-used), r.Scale*(r.Rest.Upper-used)
 	if r.Integral {
 		_, magnitude := r.Rest.Violation(reply)
-		lower, upper = numeric.IntegerWindow(lower, upper, r.Scale*magnitude)
+		lower, upper = numeric.IntegerRange(lower, upper, r.Scale*magnitude)
 	}
 	own := r.Part.Activity(reply)
 	return min(lower, own) + 0, max(upper, own) + 0 // adding zero turns -0 into 0

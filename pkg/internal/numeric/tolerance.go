@@ -42,9 +42,9 @@ func Floor(v float64) float64 { return math.Floor(v + Integrality) }
 // Ceil rounds up, but not past an integer that v misses only by noise.
 func Ceil(v float64) float64 { return math.Ceil(v-Integrality) + 0 }
 
-// IntegerWindow rounds inwards the range that a row leaves to an integer sum, given the size of the row's other terms in units of
-// that sum. It allows for their last bits and no more: a window that is too narrow costs work, and one that is too wide the optimum.
-func IntegerWindow(lower, upper, size float64) (float64, float64) {
+// IntegerRange rounds inwards the range that a row leaves to an integer sum, given the size of the row's other terms in units of
+// that sum. It allows for their last bits and no more: a range that is too narrow costs work, and one that is too wide the optimum.
+func IntegerRange(lower, upper, size float64) (float64, float64) {
 	noise := min(1e-15*(size+min(math.Abs(lower), math.Abs(upper))), 0.25)
 	return math.Ceil(lower - noise), math.Floor(upper + noise)
 }

@@ -1,16 +1,18 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
+	"strings"
 
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
 func infoCommand() command {
-	return command{name: "info", arguments: "FILE", least: 1, most: 1, summary: "show a problem's sizes and class, and which algorithms apply",
+	return command{name: "info", arguments: "FILE", least: 1, most: 1, summary: "show a problem's sizes, class and structure, and which algorithms apply",
 		details: sourceHelp,
 		setup: func(flags *flag.FlagSet) action {
 			from, asJSON := sourceFlags(flags), jsonFlag(flags)
@@ -19,7 +21,7 @@ func infoCommand() command {
 				if err != nil {
 					return err
 				}
-				info, err := describe(p)
+				info, err := describe(ctx, p)
 				if err != nil {
 					return err
 				}
@@ -46,6 +48,16 @@ type problemInfo struct {
 	Nonzeros     int             `json:"nonzeros"`
 	Auto         string          `json:"auto"`
 	Algorithms   []algorithmInfo `json:"algorithms"`
+	Presolved    presolvedInfo   `json:"presolved"`
+	Structure    []string        `json:"structure"`
+	Method       string          `json:"method"`
+
+	description string // of the method
+}
+
+type presolvedInfo struct {
+	Variables int `json:"variables"`
+	Rows      int `json:"rows"`
 }
 
 type variableCounts struct {
@@ -60,19 +72,20 @@ type algorithmInfo struct {
 	Reason  string `json:"reason,omitempty"`
 }
 
-func describe(p *model.Problem) (problemInfo, error) {
+func describe(ctx context.Context, p *model.Problem) (problemInfo, error) {
 	fits, err := bilevel.Fits(p)
 	if err != nil {
 		return problemInfo{}, err
 	}
-	auto, err := bilevel.Choose(p, bilevel.Options{})
+	auto, err := bilevel.Plan(ctx, p, bilevel.Options{})
 	if err != nil {
 		return problemInfo{}, err
 	}
 	s := p.Structure()
 	info := problemInfo{Name: p.Name, Class: s.Class(), Sense: p.Leader.Sense.String(), Followers: len(p.Followers),
 		Leader: variableCounts(s.Leader), Linking: variableCounts(s.Linking), Follower: variableCounts(s.Follower),
-		LeaderRows: s.LeaderRows, CouplingRows: len(s.CouplingRows), FollowerRows: s.FollowerRows, Nonzeros: s.Nonzeros, Auto: auto.Name()}
+		LeaderRows: s.LeaderRows, CouplingRows: len(s.CouplingRows), FollowerRows: s.FollowerRows, Nonzeros: s.Nonzeros, Auto: auto.Algorithm,
+		Presolved: presolvedInfo{auto.Variables, auto.Rows}, Structure: list(auto.Findings), Method: auto.Method, description: auto.Description}
 	for _, fit := range fits {
 		entry := algorithmInfo{Name: fit.Algorithm, Applies: fit.Refusal == nil}
 		if !entry.Applies {
@@ -98,6 +111,14 @@ func (info problemInfo) print(c *console) {
 	c.printf("\n")
 	c.printTable("", [][]string{{"variables", "binary", "integer", "continuous"},
 		counts("leader", info.Leader), counts("  linking", info.Linking), counts("follower", info.Follower)})
+	if info.Method != "" {
+		c.printf("\n")
+		c.printTable("", [][]string{
+			{"presolved", fmt.Sprintf("%d variables, %d rows", info.Presolved.Variables, info.Presolved.Rows)},
+			{"structure", cmp.Or(strings.Join(info.Structure, ", "), "none found")},
+			{"method", info.Method + ": " + info.description},
+		})
+	}
 	rows := [][]string{{"algorithm", "applies"}}
 	for _, a := range info.Algorithms {
 		verdict := "yes"

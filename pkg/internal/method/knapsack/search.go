@@ -1,4 +1,4 @@
-package branchcut
+package knapsack
 
 import (
 	"cmp"
@@ -6,20 +6,29 @@ import (
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
+	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// knapsackGame is zero-sum interdiction with one knapsack per level, solved after Weninger and
-// Fukasawa: a depth-first search over the items, bounded by a table from dynamic programming.
-type knapsackGame struct {
-	plan             *plan
-	items            []knapsackItem // by falling profit per weight
+// Name switches the method off, and counts its tables.
+const Name = "knapsack"
+
+// mostProfit keeps the sums in the tables within an int32.
+const mostProfit = math.MaxInt32 / 2
+
+// rateNoise keeps the rounding of a profit per weight on the safe side.
+const rateNoise = 1e-9
+
+// game is one search.
+type game struct {
+	structure        *structure.Structure
+	items            []gameItem // by falling profit per weight
 	budget, capacity float64
 	totalProfit      float64
 
-	run      *solve.Run
+	run      *reformulate.Run
 	follower *solve.Follower
 	table    *turnTable
 	prices   []*priceTable // nil while the turn table is small
@@ -29,8 +38,8 @@ type knapsackGame struct {
 	nodes    int
 }
 
-type knapsackItem struct {
-	ban
+type gameItem struct {
+	structure.Ban
 	profit       int32
 	weight, cost float64
 }
@@ -41,34 +50,31 @@ type packing struct {
 	profit int32
 }
 
-func findKnapsackGame(p *plan) *knapsackGame {
-	f, g := p.form, p.game
-	if g == nil || p.zeroSum == 0 || f.FollowerStep == 0 || len(f.Coupling) > 0 || len(g.rows) != 1 || len(f.LeaderRows) != 1 ||
-		len(g.items) != len(f.FollowerCols) || len(g.items) != len(f.LeaderCols) || len(g.items[0].weights) != 1 || len(g.items[0].costs) != 2 {
-		return nil
+// Applies reports whether a structure is such a game.
+func Applies(s *structure.Structure) bool {
+	return s.Knapsack != nil && totalProfit(s.Knapsack) <= mostProfit
+}
+
+func totalProfit(k *structure.Knapsack) (total float64) {
+	for _, item := range k.Items {
+		total += max(item.Profit, 0)
 	}
-	// The room that a one-sided row has left when nothing is banned or packed.
-	idle := make([]float64, len(f.Cost))
-	for _, item := range g.items {
-		idle[item.leader] = 1 - item.when
-	}
-	room := func(i int) float64 {
-		r := &f.Rows[i]
-		return min(r.Upper-r.Activity(idle), r.Activity(idle)-r.Lower) + numeric.Feasibility/10
-	}
-	k := &knapsackGame{plan: p, budget: room(f.LeaderRows[0]), capacity: room(g.rows[0])}
-	for _, item := range g.items {
-		if item.weights[0] < 0 || item.costs[0] < 0 || item.costs[1] != 0 {
-			return nil
+	return total
+}
+
+// Solve is like [solve.Algorithm.Search].
+func Solve(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) {
+	return solve.Exhausted, newGame(s).solve(run, cellsForPrices)
+}
+
+func newGame(s *structure.Structure) *game {
+	k := &game{structure: s, budget: s.Knapsack.Budget, capacity: s.Knapsack.Capacity, totalProfit: totalProfit(s.Knapsack)}
+	for _, item := range s.Knapsack.Items {
+		if item.Profit > 0 && item.Weight <= k.capacity {
+			k.items = append(k.items, gameItem{item.Ban, int32(item.Profit), item.Weight, min(item.Cost, math.Floor(k.budget)+1)})
 		}
-		if k.totalProfit += max(item.profit, 0); item.profit > 0 && item.weights[0] <= k.capacity {
-			k.items = append(k.items, knapsackItem{item.ban, int32(item.profit), item.weights[0], item.costs[0]})
-		}
 	}
-	if k.budget < 0 || k.capacity < 0 || k.totalProfit > math.MaxInt32/2 {
-		return nil
-	}
-	slices.SortStableFunc(k.items, func(a, b knapsackItem) int {
+	slices.SortStableFunc(k.items, func(a, b gameItem) int {
 		return cmp.Or(cmp.Compare(float64(b.profit)/b.weight, float64(a.profit)/a.weight), cmp.Compare(b.profit, a.profit))
 	})
 	return k
@@ -84,9 +90,9 @@ const (
 )
 
 // cellsForPrices is the size of the turn table from which price tables join it.
-var cellsForPrices = 1 << 19
+const cellsForPrices = 1 << 19
 
-func (k *knapsackGame) solve(run *solve.Run) error {
+func (k *game) solve(run *reformulate.Run, pricesFrom int) error {
 	follower, err := solve.NewFollower(run.Form, run.Engine)
 	if err != nil {
 		return err
@@ -99,15 +105,16 @@ func (k *knapsackGame) solve(run *solve.Run) error {
 		if k.table, err = newTurnTable(run.Context(), k, cells); err != nil {
 			return err
 		}
-		if cells >= cellsForPrices && cells < refinement*priceCells && !k.table.exact {
+		if cells >= pricesFrom && cells < refinement*priceCells && !k.table.exact {
 			if k.prices, err = newPriceTables(run.Context(), k, cells); err != nil {
 				return err
 			}
 		}
-		if k.work = cells / 2; cells >= mostCells || k.table.exact {
+		k.work = cells / 2
+		if cells >= mostCells || k.table.exact {
 			k.work = math.MaxInt
 		}
-		run.Count(knapsackProgram, 1)
+		run.Count(Name, 1)
 		bound := k.bound(0, k.budget, k.packings[0])
 		run.RaiseBound(k.cost(bound))
 		if err := k.search(0, k.budget, k.packings[0], bound, 0); !errors.Is(err, errCoarseTable) {
@@ -117,25 +124,26 @@ func (k *knapsackGame) solve(run *solve.Run) error {
 }
 
 // bound is the best that the tables give. Once it reaches the cutoff, more is of no use.
-func (k *knapsackGame) bound(i int, budget float64, packings []packing) int32 {
+func (k *game) bound(i int, budget float64, packings []packing) int32 {
 	bound := int32(0)
 	for _, t := range k.prices {
-		if bound = max(bound, t.bound(i, budget, packings)); k.cost(bound) >= k.run.Cutoff() {
+		bound = max(bound, t.bound(i, budget, packings))
+		if k.cost(bound) >= k.run.Cutoff() {
 			return bound
 		}
 	}
 	return max(bound, k.table.bound(i, budget, packings))
 }
 
-func (k *knapsackGame) whole(field func(knapsackItem) float64) bool {
-	return !slices.ContainsFunc(k.items, func(item knapsackItem) bool { return field(item) != math.Floor(field(item)) })
+func (k *game) whole(field func(gameItem) float64) bool {
+	return !slices.ContainsFunc(k.items, func(item gameItem) bool { return field(item) != math.Floor(field(item)) })
 }
 
 // cost is the leader's when the follower makes a profit.
-func (k *knapsackGame) cost(profit int32) float64 { return k.plan.zeroSum * float64(profit) }
+func (k *game) cost(profit int32) float64 { return k.structure.ZeroSum * float64(profit) }
 
 // search decides the items from i on. The follower makes at least bound, whatever is decided.
-func (k *knapsackGame) search(i int, budget float64, packings []packing, bound int32, parent int) error {
+func (k *game) search(i int, budget float64, packings []packing, bound int32, parent int) error {
 	if k.cost(bound) >= k.run.Cutoff() {
 		k.report(i, bound, parent, solve.NodeDominated)
 		return nil
@@ -147,7 +155,8 @@ func (k *knapsackGame) search(i int, budget float64, packings []packing, bound i
 		k.report(i, bound, parent, solve.NodeSolved)
 		return k.offer()
 	}
-	if k.work -= 20 + 3*len(packings); k.work < 0 {
+	k.work -= 20 + 3*len(packings)
+	if k.work < 0 {
 		return errCoarseTable
 	}
 	id, item := k.report(i, bound, parent, solve.NodeBranched), k.items[i]
@@ -158,7 +167,8 @@ func (k *knapsackGame) search(i int, budget float64, packings []packing, bound i
 	}
 	for _, banned := range [2]bool{bannedBound <= sparedBound, bannedBound > sparedBound} {
 		var err error
-		if k.banned[i] = banned; !banned {
+		k.banned[i] = banned
+		if !banned {
 			err = k.search(i+1, budget, spared, sparedBound, id)
 		} else if item.cost <= budget {
 			err = k.search(i+1, budget-item.cost, packings, bannedBound, id)
@@ -172,25 +182,29 @@ func (k *knapsackGame) search(i int, budget float64, packings []packing, bound i
 
 // extend merges the packings with and without item i. It leaves out those that cannot reach
 // the bound even at the best remaining profit per weight, for the follower has a better one.
-func (k *knapsackGame) extend(i int, packings []packing, bound int32) []packing {
+func (k *game) extend(i int, packings []packing, bound int32) []packing {
 	item, merged, best := k.items[i], k.packings[i+1][:0], int32(-1)
 	rate := 0.0
 	if i+1 < len(k.items) {
-		rate = float64(k.items[i+1].profit) / k.items[i+1].weight * (1 + 1e-9)
+		rate = float64(k.items[i+1].profit) / k.items[i+1].weight * (1 + rateNoise)
 	}
 	for without, with := 0, 0; ; {
-		next := packing{weight: inf}
+		next := packing{weight: math.Inf(1)}
 		if with < len(packings) && packings[with].weight+item.weight <= k.capacity {
 			next = packing{packings[with].weight + item.weight, packings[with].profit + item.profit}
 		}
 		if without < len(packings) && packings[without].weight < next.weight {
 			next = packings[without]
 			without++
-		} else if with++; next.weight > k.capacity {
+		} else {
+			with++
+		}
+		if next.weight > k.capacity {
 			break
 		}
 		if next.profit > best {
-			if best = next.profit; !(float64(bound-best) > rate*(k.capacity-next.weight)) {
+			best = next.profit
+			if !(float64(bound-best) > rate*(k.capacity-next.weight)) {
 				merged = append(merged, next)
 			}
 		}
@@ -199,14 +213,14 @@ func (k *knapsackGame) extend(i int, packings []packing, bound int32) []packing 
 	return merged
 }
 
-func (k *knapsackGame) offer() error {
-	point := make([]float64, len(k.plan.form.Cost))
-	for _, b := range k.plan.game.bans {
-		point[b.leader] = 1 - b.when
+func (k *game) offer() error {
+	point := make([]float64, len(k.run.Form.Cost))
+	for _, b := range k.structure.Game.Bans {
+		point[b.Leader] = 1 - b.When
 	}
 	for i, item := range k.items {
 		if k.banned[i] {
-			point[item.leader] = item.when
+			point[item.Leader] = item.When
 		}
 	}
 	reply, err := k.follower.Reply(k.run.Context(), point)
@@ -221,15 +235,16 @@ func (k *knapsackGame) offer() error {
 }
 
 // report traces the node at which i items are decided, and returns its number.
-func (k *knapsackGame) report(i int, bound int32, parent int, fate solve.Fate) int {
-	if k.nodes++; k.run.Tracing() {
+func (k *game) report(i int, bound int32, parent int, fate solve.Fate) int {
+	k.nodes++
+	if k.run.Tracing() {
 		event := solve.Event{Kind: solve.NodeEvent, Node: k.nodes, Parent: parent, Fate: fate, Value: k.run.Form.Objective(k.cost(bound))}
-		if i > 0 {
+		if i > 0 && k.items[i-1].Leader >= 0 {
 			item, value := k.items[i-1], " = 0"
-			if k.banned[i-1] == (item.when == 1) {
+			if k.banned[i-1] == (item.When == 1) {
 				value = " = 1"
 			}
-			event.Label = k.run.Form.Name(item.leader) + value
+			event.Label = k.run.Form.Name(item.Leader) + value
 		}
 		k.run.Emit(event)
 	}

@@ -1,4 +1,4 @@
-package branchcut
+package knapsack
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 const (
 	priceCells    = 1 << 22 // per table
 	priceSearches = 16
+	// valueNoise, in units of profit, keeps the rounding of a price from lifting a bound past an integer.
+	valueNoise = 1e-4
 )
 
 // priceFactors spread the tables around the best price at the root, since deeper nodes prefer others.
@@ -23,14 +25,14 @@ type priceTable struct {
 }
 
 // newPriceTables finds the price with the best bound by golden section, for the bound is concave in it.
-func newPriceTables(ctx context.Context, k *knapsackGame, cells int) ([]*priceTable, error) {
+func newPriceTables(ctx context.Context, k *game, cells int) ([]*priceTable, error) {
 	steps, dearest := float64(min(cells, priceCells)/(len(k.items)+1))+1, 0.0
 	for _, item := range k.items {
 		if item.cost > 0 {
 			dearest = max(dearest, float64(item.profit)/item.cost)
 		}
 	}
-	unit := gridUnit(k.capacity, steps, k.whole(func(item knapsackItem) float64 { return item.weight }))
+	unit := gridUnit(k.capacity, steps, k.whole(func(item gameItem) float64 { return item.weight }))
 	newTable := func() *priceTable {
 		t := &priceTable{scale: math.Floor(math.MaxInt32 / 2 / max(k.totalProfit, 1)), capacity: k.capacity, capacityUnit: unit, capacities: int(k.capacity/unit) + 1}
 		t.values = make([]int32, (len(k.items)+1)*t.capacities)
@@ -70,8 +72,9 @@ func newPriceTables(ctx context.Context, k *knapsackGame, cells int) ([]*priceTa
 
 func (t *priceTable) row(item int) []int32 { return t.values[item*t.capacities:][:t.capacities] }
 
-func (t *priceTable) fill(items []knapsackItem, price float64) {
-	if t.price = price; math.IsNaN(price) { // every ban is free
+func (t *priceTable) fill(items []gameItem, price float64) {
+	t.price = price
+	if math.IsNaN(price) { // every ban is free
 		t.price = 0
 	}
 	for i := len(items) - 1; i >= 0; i-- {
@@ -90,5 +93,5 @@ func (t *priceTable) value(i int, budget float64, packings []packing) float64 {
 
 // bound is like [turnTable.bound].
 func (t *priceTable) bound(i int, budget float64, packings []packing) int32 {
-	return int32(max(math.Ceil(t.value(i, budget, packings)-1e-4), 0))
+	return int32(max(math.Ceil(t.value(i, budget, packings)-valueNoise), 0))
 }

@@ -4,15 +4,16 @@ import (
 	"errors"
 	"slices"
 
-	"stackelberg.example/bilevel/pkg/internal/kkt"
+	"stackelberg.example/bilevel/pkg/internal/method"
+	"stackelberg.example/bilevel/pkg/internal/method/valuefunction"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/tree"
-	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// crew is the workers of one search, and what they hold.
-type crew struct {
+// workers are those of one search, and what they hold.
+type workers struct {
 	algorithm Algorithm
-	run       *solve.Run
+	run       *reformulate.Run
 	search    *tree.Search
 	nodes     []*Node // one per worker
 	resources []closer
@@ -20,16 +21,16 @@ type crew struct {
 
 type closer interface{ Close() }
 
-func (c *crew) close() {
+func (c *workers) close() {
 	for _, r := range c.resources {
 		r.Close()
 	}
 	for _, n := range c.nodes {
-		c.run.Count("simplex iterations", float64(n.worker.Iterations))
 		if n.follower != nil {
 			n.follower.Close()
 		}
 		if n.oracle != nil {
+			c.run.Count(method.Iterations, float64(n.worker.Iterations))
 			c.run.Count("follower solves", float64(n.oracle.solves))
 		}
 		for name, count := range n.counts {
@@ -38,8 +39,26 @@ func (c *crew) close() {
 	}
 }
 
-// enlist gives a client its LP and its worker, and starts its techniques with the user's.
-func (c *crew) enlist(client tree.Client, n *Node, t *techniques) error {
+// join gives a worker its node, and the user's techniques.
+func (c *workers) join(w *tree.Worker, n *Node, t *techniques) {
+	n.run, n.counts, n.worker = c.run, map[string]float64{}, w
+	c.nodes = append(c.nodes, n)
+	a := c.algorithm
+	t.separators, t.heuristics, t.branchers = slices.Clone(a.Separators), slices.Clone(a.Heuristics), slices.Clone(a.Branchers)
+}
+
+// plugIns lets the user's techniques work on the nodes of another method's worker.
+func (c *workers) plugIns(w *tree.Worker) func(cuts bool) error {
+	n, t := &Node{}, &techniques{}
+	c.join(w, n, t)
+	return func(cuts bool) error {
+		n.forget()
+		return t.apply(n, cuts)
+	}
+}
+
+// add gives a client its LP and its worker.
+func (c *workers) add(s *valueSearch) error {
 	if err := c.run.Err(); err != nil {
 		return err
 	}
@@ -47,16 +66,14 @@ func (c *crew) enlist(client tree.Client, n *Node, t *techniques) error {
 	if err != nil {
 		return err
 	}
-	n.run, n.counts, n.worker = c.run, map[string]float64{}, c.search.AddWorker(lp, client)
-	n.worker.ReportsPruned = c.run.Tracing()
-	c.resources, c.nodes = append(c.resources, lp), append(c.nodes, n)
-	a := c.algorithm
-	t.separators, t.heuristics, t.branchers = slices.Clone(a.Separators), slices.Clone(a.Heuristics), slices.Clone(a.Branchers)
+	w := c.search.AddWorker(lp, s)
+	w.ReportsPruned, c.resources = c.run.Tracing(), append(c.resources, lp)
+	c.join(w, &s.node, &s.techniques)
 	return nil
 }
 
 // equip adds the built-in techniques that are not switched off.
-func (c *crew) equip(t *techniques, builtIn ...named) {
+func (c *workers) equip(t *techniques, builtIn ...named) {
 	for _, technique := range builtIn {
 		if !c.algorithm.uses(technique.Name()) {
 			continue
@@ -75,27 +92,7 @@ func (c *crew) equip(t *techniques, builtIn ...named) {
 	}
 }
 
-func (c *crew) searchComplementarity() (bound float64, err error) {
-	run := c.run
-	run.Count(complementarity, 1)
-	system := kkt.New(run.Form)
-	if c.algorithm.uses(strongDuality) {
-		if err := ignoreDoubt(system.Tighten(run.Context(), run.Engine)); err != nil {
-			return -inf, err
-		}
-	}
-	c.search = tree.NewSearch(system.Problem)
-	for range max(run.Options.Threads, 1) {
-		s := &kktSearch{reporter: reporter{run, kktLabel(run.Form, system)}, system: system}
-		if err := c.enlist(s, &s.node, &s.techniques); err != nil {
-			return -inf, err
-		}
-		c.equip(&s.techniques, &tieHeuristic{}, &strongDualityCuts{system: system})
-	}
-	return c.search.Run(run.Context())
-}
-
-func (c *crew) searchValues(p *plan) (bound float64, err error) {
+func (c *workers) searchValues(p *plan) (bound float64, err error) {
 	run, a := c.run, c.algorithm
 	endless, err := descendsForEver(run)
 	if err != nil {
@@ -104,8 +101,8 @@ func (c *crew) searchValues(p *plan) (bound float64, err error) {
 	c.search = tree.NewSearch(p.relaxation, p.watchedRows()...)
 	var clients []*valueSearch
 	for range max(run.Options.Threads, 1) {
-		s := &valueSearch{reporter: reporter{run, p.label}, endless: endless, boundsFollower: a.uses(followerBound)}
-		if err := c.enlist(s, &s.node, &s.techniques); err != nil {
+		s := &valueSearch{Reporter: method.Reporter{Run: run, Label: p.label}, endless: endless, boundsFollower: a.uses(followerBound)}
+		if err := c.add(s); err != nil {
 			return -inf, err
 		}
 		oracle, err := newOracle(p, run.Engine)
@@ -114,18 +111,18 @@ func (c *crew) searchValues(p *plan) (bound float64, err error) {
 		}
 		c.resources, clients = append(c.resources, oracle.model), append(clients, s)
 		s.node.attach(p, oracle)
-		c.equip(&s.techniques, &tieHeuristic{}, &rootCuts{}, &bendersCuts{})
+		c.equip(&s.techniques, &tieHeuristic{method.BestTie{Run: run, Lower: p.relaxation.Lower, Upper: p.relaxation.Upper}}, &rootCuts{}, &bendersCuts{})
 		if p.game == nil { // there the Benders cuts are both deeper and cheaper
 			c.equip(&s.techniques, newDirectionCuts(&s.node), &solutionCuts{}, &hypercubeCuts{}, tenderBrancher{})
 		}
 		c.equip(&s.techniques, linkingBrancher{})
 	}
-	clients[0].mayHandOver = a.uses(valueFunction) && !a.extended() && !endless && run.Options.Engine != "native"
+	clients[0].mayHandOver = a.uses(valuefunction.Name) && !a.extended() && !endless && run.Options.Engine != "native"
 	if bound, err = c.search.Run(run.Context()); !errors.Is(err, errHandOver) {
 		return bound, err
 	}
 	run.RaiseBound(bound)
-	if done, err := solveByValueFunction(&clients[0].node); err != nil {
+	if done, err := handOver(&clients[0].node); err != nil {
 		return bound, err
 	} else if done {
 		return inf, nil

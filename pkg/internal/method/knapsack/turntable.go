@@ -1,9 +1,12 @@
-package branchcut
+package knapsack
 
 import (
 	"context"
 	"math"
 )
+
+// gridNoise is the share by which a count of units is moved to the safe side of its rounding.
+const gridNoise = 1e-12
 
 // turnTable holds the value of an easier game, in which the players take turns item by item and
 // the leader sees what the follower has packed. That value is a lower bound on the follower's profit.
@@ -18,10 +21,10 @@ type turnTable struct {
 	exact                    bool    // nothing was rounded
 }
 
-func newTurnTable(ctx context.Context, k *knapsackGame, cells int) (*turnTable, error) {
+func newTurnTable(ctx context.Context, k *game, cells int) (*turnTable, error) {
 	perItem := max(float64(cells)/float64(len(k.items)+1), 4)
-	wholeCosts := k.whole(func(item knapsackItem) float64 { return item.cost })
-	wholeWeights := k.whole(func(item knapsackItem) float64 { return item.weight })
+	wholeCosts := k.whole(func(item gameItem) float64 { return item.cost })
+	wholeWeights := k.whole(func(item gameItem) float64 { return item.weight })
 	t := &turnTable{capacity: k.capacity, capacityUnit: gridUnit(k.capacity, 2*math.Sqrt(perItem), wholeWeights)}
 	t.budgetUnit = gridUnit(k.budget, perItem/(k.capacity/t.capacityUnit+1), wholeCosts)
 	t.budgets = int(k.budget/t.budgetUnit) + 1
@@ -42,7 +45,7 @@ func (t *turnTable) row(item, budget int) []int32 {
 	return t.values[(item*t.budgets+budget)*t.capacities:][:t.capacities]
 }
 
-func (t *turnTable) fill(i int, item knapsackItem) {
+func (t *turnTable) fill(i int, item gameItem) {
 	weight := int(min(math.Ceil(item.weight/t.capacityUnit), float64(t.capacities)))
 	cost := int(min(item.cost/t.budgetUnit, float64(t.budgets)))
 	for budget := range t.budgets {
@@ -58,7 +61,7 @@ func (t *turnTable) fill(i int, item knapsackItem) {
 
 // bound is the profit that the follower can be sure of, by adding items from i on to one of its packings.
 func (t *turnTable) bound(i int, budget float64, packings []packing) int32 {
-	row := t.row(i, min(int(budget/t.budgetUnit*(1+1e-12)), t.budgets-1))
+	row := t.row(i, min(int(budget/t.budgetUnit*(1+gridNoise)), t.budgets-1))
 	return bestExtension(row, packings, t.capacity, t.capacityUnit, 1)
 }
 
@@ -81,7 +84,7 @@ func spare(row, next []int32, weight int, profit int32) {
 
 // bestExtension is the best of a packing's scaled profit plus the row's value for the capacity that it leaves.
 func bestExtension(row []int32, packings []packing, capacity, unit float64, scale int32) int32 {
-	best, perUnit := int32(0), (1-1e-12)/unit
+	best, perUnit := int32(0), (1-gridNoise)/unit
 	for _, p := range packings {
 		best = max(best, scale*p.profit+row[int((capacity-p.weight)*perUnit)])
 	}

@@ -1,0 +1,38 @@
+package pipeline
+
+import (
+	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
+	"stackelberg.example/bilevel/pkg/internal/structure"
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// Method is a search for problems of one structure.
+type Method struct {
+	// Name switches it off, and Description says what it does.
+	Name, Description string
+	// Applies reports whether it is exact for a structure, and likely to be faster than the methods after it.
+	Applies func(s *structure.Structure) bool
+	// Pessimistic reports whether it also serves a pessimistic leader there. It may be nil.
+	Pessimistic func(s *structure.Structure) bool
+	// Solve is like [solve.Algorithm.Search]. The follower is known not to be unbounded.
+	Solve func(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error)
+}
+
+// methods is in the order of preference. Where none applies, the calling algorithm searches its own tree.
+var methods = []Method{
+	{Name: knapsack.Name, Description: "a search over the items, bounded by dynamic programming",
+		Applies: knapsack.Applies, Pessimistic: tiesAreEqual, Solve: knapsack.Solve},
+}
+
+// tiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.
+func tiesAreEqual(s *structure.Structure) bool { return s.ZeroSum > 0 && len(s.Form.Coupling) == 0 }
+
+// Names lists what [Options.Without] can switch off.
+func Names() []string {
+	names := []string{Presolve}
+	for _, m := range methods {
+		names = append(names, m.Name)
+	}
+	return names
+}
