@@ -78,7 +78,9 @@ func (d *draft) isFollower(j int) bool { return d.source.IsFollower[j] }
 func (d *draft) isBinary(j int) bool   { return d.isInteger(j) && d.lower[j] == 0 && d.upper[j] == 1 }
 
 // couples reports whether a row is the leader's and holds a column of the follower.
-func (d *draft) couples(r *row) bool { return !r.follower && slices.ContainsFunc(r.Index, d.isFollower) }
+func (d *draft) couples(r *row) bool {
+	return !r.follower && slices.ContainsFunc(r.Index, d.isFollower)
+}
 
 // isIntegerValued reports whether a row's sum is an integer at every point.
 func (d *draft) isIntegerValued(r *row) bool {
