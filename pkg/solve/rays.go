@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 
+	"stackelberg.example/bilevel/pkg/internal/incidence"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
@@ -21,6 +22,9 @@ func (f *Form) FollowerRay(ctx context.Context, engine milp.Engine) ([]float64, 
 	}
 	p, _ := f.FollowerProblem()
 	cone := p.RecessionCone()
+	if incidence.Bound(cone, make([]float64, len(cone.Cost))) >= 0 {
+		return nil, nil
+	}
 	solution, err := milp.SolveLP(ctx, engine, cone, milp.Limits{})
 	if err != nil || solution.Status != milp.Unbounded {
 		return nil, err

@@ -2,7 +2,10 @@ package solve
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/incidence"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -41,15 +44,15 @@ func (r *Run) objection(point []float64) (string, error) {
 }
 
 func (r *Run) followerObjection(f *Form, point []float64) (string, error) {
+	if f.isCheapestFlow(point) {
+		return r.hiddenObjection(f, point)
+	}
 	reply, err := f.freshReply(r.ctx, r.Engine, point)
 	if err != nil {
 		return "", err
 	}
 	if reply.Status == milp.Optimal && f.FollowerAccepts(point, reply.FollowerCost) {
-		if better, err := f.gainBehindHugeTerm(r.ctx, r.Engine, point); better == nil {
-			return "", err
-		}
-		return "a follower has a better reply, which a huge term of its objective hides", nil
+		return r.hiddenObjection(f, point)
 	}
 	level := f.Problem.Vars[f.FollowerCols[0]].Level
 	if reply.Status != milp.Optimal {
@@ -59,9 +62,46 @@ func (r *Run) followerObjection(f *Form, point []float64) (string, error) {
 	return fmt.Sprintf("the %v gets %.12g there, but can reach %.12g", level, objective.Value(point), objective.Value(reply.Point)), nil
 }
 
+// hiddenObjection expects a reply that is optimal within the tolerances.
+func (r *Run) hiddenObjection(f *Form, point []float64) (string, error) {
+	if better, err := f.gainBehindHugeTerm(r.ctx, r.Engine, point); better == nil {
+		return "", err
+	}
+	return "a follower has a better reply, which a huge term of its objective hides", nil
+}
+
+// isCheapestFlow reports whether the follower's rows are a network, whose potentials prove the reply optimal without an LP.
+func (f *Form) isCheapestFlow(point []float64) bool {
+	balances := false
+	for _, i := range f.FollowerRows {
+		row, size, terms := &f.Rows[i], 0.0, 0
+		for k, j := range row.Index {
+			if !f.IsFollower[j] {
+				continue
+			}
+			if terms++; terms > 1 && math.Abs(row.Value[k]) != size {
+				return false
+			}
+			size = math.Abs(row.Value[k])
+		}
+		balances = balances || terms > 1 && row.Lower == row.Upper
+	}
+	if !balances {
+		return false
+	}
+	flow := make([]float64, len(f.FollowerCols))
+	for k, j := range f.FollowerCols {
+		flow[k] = point[j]
+	}
+	return f.FollowerAccepts(point, incidence.Bound(f.followerAt(point), flow))
+}
+
 // pessimisticObjection expects a point whose follower's part is optimal.
 func (r *Run) pessimisticObjection(point []float64) (string, error) {
 	f := r.Form
+	if len(f.Coupling) == 0 && !slices.ContainsFunc(f.FollowerCols, func(j int) bool { return f.Cost[j] != -f.FollowerCost[j] }) {
+		return "", nil // every optimal reply costs the leader the same
+	}
 	ties, err := NewTies(f, r.Engine)
 	if err != nil {
 		return "", err
