@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/builders/internal/grid"
 	"stackelberg.example/bilevel/pkg/builders/internal/input"
 	"stackelberg.example/bilevel/pkg/internal/seeded"
 )
@@ -43,8 +44,7 @@ func Generate(rows, columns int, seed uint64) (Data, error) {
 		return Data{}, check.Err()
 	}
 	draw := seeded.New(seed)
-	middle := float64(rows-1) / 2
-	d := Data{Nodes: []Node{{0, middle}}, Sink: rows*columns + 1, Budget: float64(2 * rows)}
+	d := Data{Nodes: places(rows, columns), Sink: rows*columns + 1, Budget: float64(2 * rows)}
 	node := func(row, column int) int { return 1 + column*rows + row }
 	link := func(from, to int) {
 		d.Arcs = append(d.Arcs, Arc{From: from, To: to, Length: draw.Whole(1, 10), Delay: draw.Whole(5, 15), Cost: draw.Whole(1, 3)})
@@ -54,7 +54,6 @@ func Generate(rows, columns int, seed uint64) (Data, error) {
 	}
 	for column := range columns {
 		for row := range rows {
-			d.Nodes = append(d.Nodes, Node{float64(column + 1), float64(row)})
 			if column == columns-1 {
 				link(node(row, column), d.Sink)
 				continue
@@ -64,8 +63,38 @@ func Generate(rows, columns int, seed uint64) (Data, error) {
 			}
 		}
 	}
-	d.Nodes = append(d.Nodes, Node{float64(columns + 1), middle})
 	return d, nil
+}
+
+// GenerateGrid draws Israeli and Wood's grid, which has arcs up and down its inner columns as well, and is far harder.
+// Lengths and delays are from 1 to 10 and costs from 1 to 5. The arcs of the source and the sink have no length and no delay.
+func GenerateGrid(rows, columns, budget int, seed uint64) (Data, error) {
+	links, sink, err := grid.Links("network", rows, columns, budget)
+	if err != nil {
+		return Data{}, err
+	}
+	draw := seeded.New(seed)
+	d := Data{Nodes: places(rows, columns), Source: grid.Source, Sink: sink, Budget: float64(budget)}
+	for _, l := range links {
+		arc := Arc{From: l.From, To: l.To, Cost: 1}
+		if !l.Outer {
+			arc.Length, arc.Delay, arc.Cost = draw.Whole(1, 10), draw.Whole(1, 10), draw.Whole(1, 5)
+		}
+		d.Arcs = append(d.Arcs, arc)
+	}
+	return d, nil
+}
+
+// places lists the source, the nodes of a grid column by column, and the sink.
+func places(rows, columns int) []Node {
+	middle := float64(rows-1) / 2
+	nodes := []Node{{0, middle}}
+	for column := range columns {
+		for row := range rows {
+			nodes = append(nodes, Node{float64(column + 1), float64(row)})
+		}
+	}
+	return append(nodes, Node{float64(columns + 1), middle})
 }
 
 func (d Data) validate() error {

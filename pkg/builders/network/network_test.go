@@ -93,3 +93,17 @@ func TestBadInput(t *testing.T) {
 		buildertest.Refused(t, err, text)
 	}
 }
+
+func TestGridAgreesWithBruteForce(t *testing.T) {
+	for seed := range buildertest.Seeds(6) {
+		d := bilevel.Must(network.GenerateGrid(2, 3, int(2+seed), seed))
+		longest := 0.0
+		for delayed := range buildertest.Subsets(len(d.Arcs)) {
+			if buildertest.Sum(delayed, func(a int) float64 { return d.Arcs[a].Cost }) <= d.Budget {
+				longest = max(longest, bellmanFord(d, delayed))
+			}
+		}
+		result := buildertest.Solve(t, bilevel.Must(network.Build(d)).Problem)
+		buildertest.Equal(t, fmt.Sprint("optimum of seed ", seed), result.Objective, longest)
+	}
+}

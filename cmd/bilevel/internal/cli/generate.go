@@ -10,6 +10,7 @@ import (
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/builders/facility"
 	"stackelberg.example/bilevel/pkg/builders/knapsack"
+	"stackelberg.example/bilevel/pkg/builders/maxflow"
 	"stackelberg.example/bilevel/pkg/builders/network"
 	"stackelberg.example/bilevel/pkg/builders/random"
 	"stackelberg.example/bilevel/pkg/builders/supplychain"
@@ -31,6 +32,14 @@ func instanceFamilies() []instanceFamily {
 		{"network", "ROWS COLUMNS", "shortest-path interdiction on a grid", func(n []int, seed uint64) (*model.Problem, error) {
 			data, err := network.Generate(n[0], n[1], seed)
 			return built(data, err, network.Build, func(m *network.Model) *model.Problem { return m.Problem })
+		}},
+		{"shortest-path", "ROWS COLUMNS BUDGET", "shortest-path interdiction on Israeli and Wood's grid", func(n []int, seed uint64) (*model.Problem, error) {
+			data, err := network.GenerateGrid(n[0], n[1], n[2], seed)
+			return built(data, err, network.Build, func(m *network.Model) *model.Problem { return m.Problem })
+		}},
+		{"max-flow", "ROWS COLUMNS BUDGET", "maximum-flow interdiction on that grid", func(n []int, seed uint64) (*model.Problem, error) {
+			data, err := maxflow.Generate(n[0], n[1], n[2], seed)
+			return built(data, err, maxflow.Build, func(m *maxflow.Model) *model.Problem { return m.Problem })
 		}},
 		{"facility", "SITES CUSTOMERS", "competitive facility location", func(n []int, seed uint64) (*model.Problem, error) {
 			data, err := facility.Generate(n[0], n[1], seed)

@@ -1,0 +1,2 @@
+// Package grid lays out the network on which Israeli and Wood's interdiction problems are drawn.
+package grid
