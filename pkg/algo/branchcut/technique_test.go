@@ -5,7 +5,11 @@ import (
 	"testing"
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
+	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/builders/maxflow"
+	"stackelberg.example/bilevel/pkg/builders/network"
 	"stackelberg.example/bilevel/pkg/internal/testproblems"
+	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -30,6 +34,15 @@ var trials = map[string]struct {
 	"tender-branching": {families: general}, "linking-branching": {families: general}, "value-function": {families: general},
 	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
 	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
+	"max-flow": {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
+}
+
+func flowGame(seed uint64) *model.Problem {
+	return bilevel.Must(maxflow.Build(bilevel.Must(maxflow.Generate(3, 2, 1+int(seed%4), seed)))).Problem
+}
+
+func pathGame(seed uint64) *model.Problem {
+	return bilevel.Must(network.Build(bilevel.Must(network.Generate(2, 2, seed)))).Problem
 }
 
 // Alone, a technique has nothing to hide behind: whatever it wrongly removes changes the optimum.

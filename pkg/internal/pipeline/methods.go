@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
+	"stackelberg.example/bilevel/pkg/internal/method/network"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -23,6 +24,12 @@ type Method struct {
 var methods = []Method{
 	{Name: knapsack.Name, Description: "a search over the items, bounded by dynamic programming",
 		Applies: knapsack.Applies, Pessimistic: tiesAreEqual, Solve: knapsack.Solve},
+	{Name: network.CutName, Description: "branch and bound on the sides of a cut, bounded by maximum flows with the budgets priced",
+		Applies: network.IsCutGame, Pessimistic: tiesAreEqual, Solve: network.SolveCutGame},
+	{Name: network.PathName, Description: "branch and cut on the delays that each short path needs",
+		Applies: network.IsPathGame, Pessimistic: tiesAreEqual, Solve: network.SolvePathGame},
+	{Name: network.DualName, Description: "branch and cut on the follower's dual, with proved penalties for closed arcs",
+		Applies: network.IsFlowGame, Pessimistic: tiesAreEqual, Solve: network.SolveFlowGame},
 }
 
 // tiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/method/complementarity"
+	"stackelberg.example/bilevel/pkg/internal/method/network"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/reformulate/presolve"
 	"stackelberg.example/bilevel/pkg/internal/structure"
@@ -44,7 +45,7 @@ type Route struct {
 
 // Plan works out the route of a form.
 func Plan(ctx context.Context, f *solve.Form, opts Options) *Route {
-	route := plainRoute(ctx, f, opts.Pessimistic, true)
+	route := plainRoute(ctx, f, opts.Pessimistic, !network.IsBestAsStated(f, opts.Without))
 	best := route.pick(opts.Pessimistic, nil)
 	if route.Presolved != nil && (opts.PlugIns || slices.Contains(opts.Without, Presolve)) {
 		route = plainRoute(ctx, f, opts.Pessimistic, false)

@@ -75,7 +75,7 @@ func TestAFlowsBanIsFoundWithOrWithoutABoundOfItsOwn(t *testing.T) {
 		a + 31 xa <= 31; b + 7 xb <= 7; c + 9 xc <= 9; d + 20 xd <= 20; e + 25 xe <= 25`)
 	for seed := range uint64(10) {
 		for _, p := range spellings(plain, seed) {
-			if s := plan(t, p, pipeline.Options{}).Structure; s.Game == nil || s.ZeroSum == 0 {
+			if s := plan(t, p, pipeline.Options{Without: []string{"max-flow"}}).Structure; s.Game == nil || s.ZeroSum == 0 {
 				t.Errorf("seed %d, %s: found only %v", seed, p.Name, s.Findings())
 			}
 		}

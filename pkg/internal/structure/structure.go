@@ -27,6 +27,7 @@ type Structure struct {
 	// Each of these is nil if the form is not of its kind.
 	Game     *Game
 	Knapsack *Knapsack
+	Network  *NetworkGame
 }
 
 // The directions of a move, which index [Structure.Locks].
@@ -43,6 +44,7 @@ func Find(f, users *solve.Form) *Structure {
 	s.findZeroSum()
 	s.Game = findGame(s)
 	s.Knapsack = findKnapsack(s)
+	s.Network = findNetwork(s)
 	return s
 }
 
@@ -60,6 +62,7 @@ func (s *Structure) Findings() []string {
 	add(s.Game != nil && s.Game.Monotone, "monotone interdiction game")
 	add(s.Game != nil && !s.Game.Monotone, "interdiction game")
 	add(s.Knapsack != nil, "one knapsack per level")
+	add(s.Network != nil, "network follower")
 	return findings
 }
 

@@ -1,0 +1,95 @@
+package network
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"stackelberg.example/bilevel/pkg/internal/structure"
+)
+
+// alwaysFeasible reports whether the supplies can be met with every binary raised.
+func alwaysFeasible(game *structure.NetworkGame) bool {
+	g, supplied := &flowGraph{}, 0.0
+	for v, supply := range game.Supply {
+		if supply > 0 {
+			g.add(source, int32(v+2), supply, 0, 0)
+			supplied += supply
+		} else if supply < 0 {
+			g.add(int32(v+2), sink, -supply, 0, 0)
+		}
+	}
+	terminals := int32(len(g.head))
+	for _, arc := range game.Arcs {
+		if len(arc.Bans) == 0 {
+			g.add(int32(arc.From+2), int32(arc.To+2), arc.Capacity, 0, 0)
+		}
+	}
+	g.index(len(game.Supply) + 2)
+	if _, err := g.maximise(context.Background()); err != nil {
+		return false
+	}
+	for a := int32(0); a < terminals; a += 2 {
+		if g.spare(a) > min(boundNoise*supplied, unmetNoise) {
+			return false
+		}
+	}
+	return true
+}
+
+// unmetNoise is the most that rounding may leave of a supply.
+const unmetNoise = 1e-9
+
+// penalties gives for each arc a price per unit at which the follower would rather obey its ban. The game must be [alwaysFeasible].
+//
+// A flow that breaks bans differs from one that obeys them by simple cycles, none of which adds to a banned arc. Sending flow
+// round those that pass a banned arc clears it, and a simple cycle leaves each node once, which bounds its cost. With no supplies
+// the other flow can be zero, so the cycles only withdraw flow. A parallel arc with room and no ban is a cycle of known cost.
+func penalties(game *structure.NetworkGame) []float64 {
+	supplied := 0.0
+	for _, supply := range game.Supply {
+		supplied += max(supply, 0)
+	}
+	// leaving and entering are the dearest steps of a cycle from each node, and to it.
+	leaving, entering := make([]float64, len(game.Supply)), make([]float64, len(game.Supply))
+	allow := func(from, to int, cost float64) {
+		leaving[from], entering[to] = max(leaving[from], cost), max(entering[to], cost)
+	}
+	// Without a negative cost no cycle is worth its flow, and so no arc carries more than all supplies.
+	room := supplied
+	if slices.ContainsFunc(game.Arcs, func(a structure.Arc) bool { return a.Cost < 0 }) {
+		room = math.Inf(1)
+	}
+	bypass := map[[2]int]float64{}
+	for _, arc := range game.Arcs {
+		if allow(arc.To, arc.From, -arc.Cost); supplied > 0 {
+			allow(arc.From, arc.To, arc.Cost)
+		}
+		ends := [2]int{arc.From, arc.To}
+		if cost, found := bypass[ends]; len(arc.Bans) == 0 && arc.Capacity >= room && (!found || arc.Cost < cost) {
+			bypass[ends] = arc.Cost
+		}
+	}
+	byLeaving, byEntering := sumsWithoutEach(leaving), sumsWithoutEach(entering)
+	prices := make([]float64, len(game.Arcs))
+	for a, arc := range game.Arcs {
+		rest := min(byLeaving[arc.To], byEntering[arc.From])
+		if cost, found := bypass[[2]int{arc.From, arc.To}]; found {
+			rest = min(rest, cost)
+		}
+		prices[a] = max(rest-arc.Cost, 0)
+	}
+	return prices
+}
+
+// sumsWithoutEach does not subtract, since a huge term would take the others with it.
+func sumsWithoutEach(terms []float64) []float64 {
+	sums, before, after := make([]float64, len(terms)), 0.0, 0.0
+	for k := range terms {
+		last := len(terms) - 1 - k
+		sums[k] += before
+		sums[last] += after
+		before, after = before+terms[k], after+terms[last]
+	}
+	return sums
+}
