@@ -33,6 +33,7 @@ var trials = map[string]struct {
 	"improving-direction": {families: general}, "improving-solution": {families: general}, "best-tie": {families: slices.Concat(general, lpAnswers)},
 	"tender-branching": {families: general}, "linking-branching": {families: general}, "value-function": {families: general},
 	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
+	"covers": {families: lpAnswers}, "regions": {families: []family{varied(class{Linking: continuous, Follower: continuous, Followers: 3})}},
 	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
 	"max-flow": {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
 }

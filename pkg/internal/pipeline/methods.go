@@ -1,8 +1,10 @@
 package pipeline
 
 import (
+	"stackelberg.example/bilevel/pkg/internal/method/covers"
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
+	"stackelberg.example/bilevel/pkg/internal/method/regions"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -30,6 +32,10 @@ var methods = []Method{
 		Applies: network.IsPathGame, Pessimistic: tiesAreEqual, Solve: network.SolvePathGame},
 	{Name: network.DualName, Description: "branch and cut on the follower's dual, with proved penalties for closed arcs",
 		Applies: network.IsFlowGame, Pessimistic: tiesAreEqual, Solve: network.SolveFlowGame},
+	{Name: regions.Name, Description: "branch and bound over polytopes of linking values, with a cap on each block's cost",
+		Applies: regions.Applies, Solve: regions.Solve},
+	{Name: covers.Name, Description: "branch and bound on which of the follower's inequalities are tight",
+		Applies: covers.Applies, Solve: covers.Solve},
 }
 
 // tiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.

@@ -21,6 +21,7 @@ type fork struct {
 type node struct {
 	fork     *fork
 	decision []Change
+	note     any
 	bound    float64
 	depth    int
 	// distance is how far the decision moves a fractional value, up if positive; 0 for other decisions.

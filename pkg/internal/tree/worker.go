@@ -37,6 +37,8 @@ type Worker struct {
 	ID, Parent, Depth int
 	// Decision is what sets the node apart from its parent.
 	Decision []Change
+	// Note is the client's own. A child inherits the value that it has when the child is added; the root's is nil.
+	Note any
 	// Round counts the node's earlier LPs.
 	Round int
 	// Bound is the node's best proved bound.
@@ -118,9 +120,12 @@ func (w *Worker) Closed() bool { return w.fate != Open }
 // AddChild branches: it adds one child, which the changes define. The first child is searched first.
 func (w *Worker) AddChild(changes ...Change) { w.addChild(changes, w.Bound, 0) }
 
+// AddBoundedChild is [Worker.AddChild] for a child with a proved bound of its own.
+func (w *Worker) AddBoundedChild(bound float64, changes ...Change) { w.addChild(changes, bound, 0) }
+
 func (w *Worker) addChild(changes []Change, bound, distance float64) {
 	child := &w.storage.nodes.take(1)[0]
-	*child = node{decision: w.storage.changes.clone(changes), bound: max(bound, w.Bound), depth: w.Depth + 1, distance: distance}
+	*child = node{decision: w.storage.changes.clone(changes), bound: max(bound, w.Bound), depth: w.Depth + 1, distance: distance, note: w.Note}
 	w.children, w.fate = append(w.children, child), Branched
 }
 
@@ -165,6 +170,7 @@ var errSiblingFailed = errors.New("another worker ended the search")
 func (w *Worker) explore(n *node) error {
 	for plunging := false; n != nil; {
 		w.current, w.Bound, w.Depth, w.Decision, w.Parent = n, n.bound, n.depth, n.decision, 0
+		w.Note = n.note
 		if w.search.stopped.Load() {
 			return errSiblingFailed
 		}

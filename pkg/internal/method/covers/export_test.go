@@ -1,0 +1,19 @@
+package covers
+
+import (
+	"stackelberg.example/bilevel/pkg/internal/method"
+	"stackelberg.example/bilevel/pkg/internal/reformulate"
+
+	"stackelberg.example/bilevel/pkg/solve"
+)
+
+// Bare is the tree alone: no presolve, no method to hand over to, and no walk that could find what the tree wrongly prunes.
+type Bare struct{}
+
+func (Bare) Name() string              { return "bare covers" }
+func (Bare) Accepts(*solve.Form) error { return nil }
+
+func (Bare) Search(run *solve.Run) (solve.Verdict, error) {
+	bound, err := search(reformulate.Direct(run), 0)
+	return method.Conclude(reformulate.Direct(run), bound, err)
+}
