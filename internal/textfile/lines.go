@@ -22,6 +22,8 @@ type Lines struct {
 	Number int
 	// Unterminated says that the file ends within the current line.
 	Unterminated bool
+	// Legacy says that some line so far was not Unicode, and was read as Windows-1252.
+	Legacy bool
 
 	in   *bufio.Reader
 	long []byte
@@ -53,6 +55,7 @@ func (l *Lines) Next() bool {
 	}
 	l.Number++
 	if l.Text = line; !isASCII(line) {
+		l.Legacy = l.Legacy || !utf8.Valid(line)
 		l.Text = toUnicode(bytes.TrimLeft(line, "\ufeff"))
 	}
 	return true
