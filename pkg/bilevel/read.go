@@ -27,7 +27,15 @@ type ReadOptions struct {
 	// Sense is "min" or "max": the direction of the leader's objective as written, for an MPS
 	// file that does not state one. It is an error if the file states the other.
 	Sense string
+	// Data replaces parameters and tables of an indexed model. It may be nil.
+	Data *Data
 }
+
+// Data has values for the parameters of an indexed model, and files or slices of structs for its tables.
+type Data = blp.Data
+
+// ParseWith is [Parse] for an indexed model and its data.
+func ParseWith(text string, data Data) (*model.Problem, error) { return blp.ParseWith(text, data) }
 
 // Parse reads a problem from text in the .blp format, which package blp describes.
 func Parse(text string) (*model.Problem, error) { return blp.Parse(text) }
@@ -52,11 +60,14 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 	if inner, before := splitFileName(stem); before == ".txt" && strings.Trim(extension, ".0123456789") == "" {
 		stem, extension = inner, before // one of several aux files, as in model.txt.1
 	}
+	data := cmp.Or(options.Data, &Data{})
 	switch isAux := extension == ".aux" || extension == ".txt"; {
 	case options.Aux != "" && (isAux || extension == ".blp"):
 		return nil, textfile.Blame(path, errors.New("a separate aux file goes only with an .mps or .lp file"))
 	case extension == ".blp":
-		return readModelFile(path, sense, blp.Read)
+		return readIndexable(path, sense, *data)
+	case data.Unused() != nil:
+		return nil, textfile.Blame(path, data.Unused())
 	case isAux:
 		return readFromAux(path, stem, sense)
 	case extension != ".mps" && extension != ".lp" && options.Aux == "":
@@ -77,6 +88,10 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 		p = plainlp.Restore(p)
 	}
 	return p, err
+}
+
+func readIndexable(path string, sense *model.Sense, data Data) (*model.Problem, error) {
+	return readModelFile(path, sense, func(r io.Reader) (*model.Problem, error) { return blp.ReadWith(r, filepath.Dir(path), data) })
 }
 
 func applyAuxFile(single *model.Problem, auxPath string) (*model.Problem, error) {

@@ -14,6 +14,9 @@ type Builder struct {
 	players []*Player
 	duals   map[string]Var
 	errs    []error
+	// byName finds the first few variables, as many as named says. Only text needs it.
+	byName map[string]Var
+	named  int
 }
 
 // Player adds the variables, rows and objective of one level.

@@ -117,6 +117,43 @@ func (e Expr) Equals(value float64) Constraint { return Constraint{e, value, val
 // Between is the constraint lower <= e <= upper.
 func (e Expr) Between(lower, upper float64) Constraint { return Constraint{e, lower, upper} }
 
+// Le is the constraint e <= other, where both sides may hold variables.
+func (e Expr) Le(other Linear) Constraint { return e.compare(other, -Inf, 0) }
+
+// Ge is the constraint e >= other.
+func (e Expr) Ge(other Linear) Constraint { return e.compare(other, 0, Inf) }
+
+// Eq is the constraint e = other.
+func (e Expr) Eq(other Linear) Constraint { return e.compare(other, 0, 0) }
+
+// Le is the constraint v <= other.
+func (v Var) Le(other Linear) Constraint { return Sum(v).Le(other) }
+
+// Ge is the constraint v >= other.
+func (v Var) Ge(other Linear) Constraint { return Sum(v).Ge(other) }
+
+// Eq is the constraint v = other.
+func (v Var) Eq(other Linear) Constraint { return Sum(v).Eq(other) }
+
+// compare puts limits on e - other. As in a .blp file, it mirrors a row with no variable on its left, which decides the sign of its dual.
+func (e Expr) compare(other Linear, lower, upper float64) Constraint {
+	right := Sum(other)
+	if e.isNumber() && !right.isNumber() {
+		return right.compare(e, 0-upper, 0-lower)
+	}
+	difference := e.Minus(right)
+	shift := func(limit float64) float64 {
+		if limit != 0 {
+			return limit
+		}
+		return right.constant - e.constant
+	}
+	difference.constant = 0 // it may be infinite, and must not meet a missing limit
+	return Constraint{difference, shift(lower), shift(upper)}
+}
+
+func (e Expr) isNumber() bool { return len(e.terms) == 0 && len(e.products) == 0 }
+
 // Combine returns the terms in variable order, with repeats added up and zeros
 // dropped: the form in which builders and file readers store them.
 func Combine(terms []Term) []Term {

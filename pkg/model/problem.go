@@ -124,6 +124,9 @@ type Problem struct {
 	ObjectiveProducts map[Level][]Product  `json:",omitempty"`
 	// Duals lists the variables that are not decisions, but the dual values of followers' rows.
 	Duals []Dual `json:",omitempty"`
+
+	// Source is nil unless the problem was expanded from an indexed model. No solver looks at it.
+	Source *Source `json:"-"`
 }
 
 // Objective returns the objective of a level. It panics if there is no such level.
@@ -140,7 +143,7 @@ func (p *Problem) Lookup(name string) (Var, bool) {
 	return Var(j), j >= 0
 }
 
-// Clone returns a copy that shares no memory with p.
+// Clone returns a copy that shares no memory with p, other than its source.
 func (p *Problem) Clone() *Problem {
 	q := &Problem{Name: p.Name, Vars: slices.Clone(p.Vars), Rows: slices.Clone(p.Rows), Leader: p.Leader, Followers: slices.Clone(p.Followers)}
 	for i := range q.Rows {
@@ -151,5 +154,6 @@ func (p *Problem) Clone() *Problem {
 		q.Followers[k].Terms = slices.Clone(q.Followers[k].Terms)
 	}
 	q.RowProducts, q.ObjectiveProducts, q.Duals = cloneProducts(p.RowProducts), cloneProducts(p.ObjectiveProducts), slices.Clone(p.Duals)
+	q.Source = p.Source
 	return q
 }

@@ -26,4 +26,7 @@
 // Indentation and the case of keywords do not matter. A name such as x, flow_2 or x[1,2]
 // stands as it is; any other goes in double quotes, with Go's escapes.
 // docs/file-formats.md has the whole grammar.
+//
+// A text that starts with "format 2" may also have parameters, sets, CSV tables, sums, and
+// indexed variables and rows. docs/indexed-models.md describes them.
 package blp

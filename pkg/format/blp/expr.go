@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/algebra"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -38,7 +39,7 @@ func (p *parser) product(sign float64, depth int) float64 {
 		value := p.power(depth)
 		switch hasVariables := len(p.terms) > before; {
 		case hasVariables && operator == '/':
-			p.fail(line, "a division by a variable is not supported; give the quotient a variable, and multiply out")
+			p.fail(line, algebra.QuotientMessage)
 		case hasVariables && before > start.terms:
 			constant = p.multiply(start, before, constant, value, line)
 		case hasVariables:

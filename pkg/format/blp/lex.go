@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/algebra"
 )
 
 // kind is one of the constants below, or the character of an operator: + - * / ^ ( ) , : and
@@ -129,7 +130,7 @@ func (l *lexer) scan() {
 	case '<', '>':
 		l.fail(l.line, "a strict inequality is not allowed; write %c=", c)
 	case '|':
-		l.fail(l.line, "unexpected '|': "+absMessage)
+		l.fail(l.line, "unexpected '|': "+algebra.AbsMessage)
 	case '[':
 		l.fail(l.line, "a '[' must follow a name directly, and close on the same line")
 	default:

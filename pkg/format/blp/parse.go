@@ -5,25 +5,15 @@ import (
 	"cmp"
 	"io"
 	"slices"
-	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/algebra"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// version is that of the format. A file may state it, as in "format 1".
+// version is the format that is written, and that a file has by default. A file may state it, as in "format 1".
 const version = 1
-
-// keywords maps each spelling to the keyword that it means.
-var keywords = map[string]string{
-	"format": "format", "problem": "problem", "leader": "leader", "follower": "follower", "end": "end",
-	"minimize": "minimize", "minimise": "minimize", "min": "minimize",
-	"maximize": "maximize", "maximise": "maximize", "max": "maximize",
-	"subject": "subject", "s.t.": "rows", "st": "rows", "bounds": "bounds", "free": "free", "continuous": "continuous",
-	"integer": "integer", "integers": "integer", "general": "integer", "generals": "integer",
-	"binary": "binary", "binaries": "binary",
-}
 
 type level struct {
 	objective           model.Objective
@@ -74,14 +64,25 @@ type parser struct {
 
 // Parse reads a problem from text, where the closing "end" is optional.
 // The problem is valid, and an error is a *format.Error.
-func Parse(text string) (*model.Problem, error) { return read(strings.NewReader(text), false) }
+func Parse(text string) (*model.Problem, error) { return ParseWith(text, Data{}) }
 
 // Read is [Parse] for a file. It requires "end", so that a truncated file is noticed.
-func Read(in io.Reader) (*model.Problem, error) { return read(in, true) }
+func Read(in io.Reader) (*model.Problem, error) { return ReadWith(in, "", Data{}) }
 
-func read(in io.Reader, needsEnd bool) (*model.Problem, error) {
+// newParser starts at the first token.
+func newParser(in io.Reader) *parser {
 	p := &parser{lexer: lexer{lines: textfile.NewLines(in)}, level: -1, levels: make([]level, 1)}
-	for p.next(); p.kind != endOfFile; {
+	p.next()
+	return p
+}
+
+func read(in io.Reader, needsEnd bool, dir string, data Data) (*model.Problem, error) {
+	p := newParser(in)
+	if text, indexed := p.indexedText(); indexed && p.err == nil {
+		return readIndexed(text, needsEnd, dir, data)
+	}
+	p.check(data.Unused())
+	for p.kind != endOfFile {
 		line := p.line
 		if p.statement(); p.err == nil {
 			p.previousLine = line
@@ -91,7 +92,7 @@ func read(in io.Reader, needsEnd bool) (*model.Problem, error) {
 	case p.err != nil:
 		// A misspelt keyword among declarations passes for a name, and breaks the statement after it.
 		p.suspects = slices.DeleteFunc(p.suspects, func(s suspect) bool { return s.line != p.previousLine })
-		return nil, p.doubts.Check(&p.columns, cmp.Or(p.checkSuspects(), p.err))
+		return nil, p.doubts.Check(&p.columns, cmp.Or(p.checkSuspects(), textfile.Append(p.err, indexedHint(p.lines.Text))))
 	case p.level < 0:
 		return nil, p.lines.Errorf("there is no leader or follower section; the text is empty or truncated")
 	case needsEnd && !p.ended:
@@ -110,7 +111,7 @@ func keywordOf(text []byte) string {
 			lower[i] += 'a' - 'A'
 		}
 	}
-	return keywords[string(lower[:len(text)])]
+	return algebra.Keywords[string(lower[:len(text)])]
 }
 
 func (p *parser) keyword() string {
@@ -163,7 +164,7 @@ func (p *parser) endStatement() {
 	}
 }
 
-func keywordHint(word string) string { return textfile.SuggestKeyword(word, keywords) }
+func keywordHint(word string) string { return textfile.SuggestKeyword(word, algebra.Keywords) }
 
 func (p *parser) keywordStatement(keyword string, line int) {
 	if keyword == "problem" {
@@ -186,8 +187,10 @@ func (p *parser) keywordStatement(keyword string, line int) {
 	}
 	p.section = ""
 	switch {
+	case keyword == "format" && level == indexedVersion:
+		p.fail(line, "'format %d' must be the first statement", indexedVersion)
 	case keyword == "format" && level != version:
-		p.fail(line, "the file is in format %v, and this release reads format %d; use a newer release", level, version)
+		p.fail(line, "the file is in format %v, and this release reads formats %d and %d; use a newer release", level, version, indexedVersion)
 	case keyword == "format":
 	case keyword == "end":
 		p.ended = true

@@ -7,18 +7,14 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/algebra"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
 // maxProducts keeps a product of two long sums from filling the memory.
 const maxProducts = 10_000_000
 
-const (
-	degreeMessage = "the degree is above two; give a part of the product a variable and a row of its own"
-	absMessage    = "abs is not supported; where it is minimised or bounded above, use a new variable t with the rows t >= e and t >= -e"
-	maxMessage    = "%s of expressions is not supported; use a new variable with one row for each of them, and binaries unless the objective presses it against those rows"
-	impliesHint   = "an implication is not supported; with a binary k, write \"k = 1 implies y <= 1\" as k * (y - 1) <= 0"
-)
+const impliesHint = "an implication is not supported; with a binary k, write \"k = 1 implies y <= 1\" as k * (y - 1) <= 0"
 
 // mark is a place in the terms and products of the current statement. Until the statement
 // ends, the factors of those products are positions in its terms.
@@ -43,7 +39,7 @@ func (p *parser) scaleFrom(start mark, scale, divisor float64) {
 func (p *parser) expand(start mark, to, second, line int) {
 	switch {
 	case len(p.products) > start.products:
-		p.fail(line, degreeMessage)
+		p.fail(line, algebra.DegreeMessage)
 		return
 	case len(p.products)+(to-start.terms)*(len(p.terms)-second) > maxProducts:
 		p.fail(line, "this multiplies out to over %d products; give each long sum a variable and a row of its own", maxProducts)
@@ -90,9 +86,9 @@ func (p *parser) power(depth int) float64 {
 		p.expand(start, len(p.terms), start.terms, line)
 		p.scaleFrom(mark{start.terms, len(p.products)}, 2*constant, 1)
 	case exponent > 2:
-		p.fail(line, degreeMessage)
+		p.fail(line, algebra.DegreeMessage)
 	default:
-		p.fail(line, "the only power of a variable is its square; approximate the curve in linear pieces")
+		p.fail(line, algebra.PowerMessage)
 	}
 	if p.next(); p.kind == '^' && !p.first {
 		p.fail(line, "a power of a power needs parentheses")
@@ -148,9 +144,9 @@ func (p *parser) call() {
 	case name == "dual":
 		p.dual()
 	case name == "abs":
-		p.fail(line, absMessage)
+		p.fail(line, algebra.AbsMessage)
 	case p.keyword() == "minimize", p.keyword() == "maximize":
-		p.fail(line, maxMessage, name)
+		p.fail(line, algebra.ExtremeMessage, name)
 	default:
 		p.fail(line, "%q is followed by '(', but the only function is dual; write '*' for a product, and approximate a curve in linear pieces", p.text)
 	}

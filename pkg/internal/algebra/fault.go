@@ -38,3 +38,12 @@ func Catch(f func()) error {
 func RefuseLookalike(n *Node) {
 	Fail(n.Line, "a number is ambiguous: its exponent could be the name %q; put a space before the name, or write the number out", n.Text)
 }
+
+// What every reader of algebraic text says of an expression that it cannot take. ExtremeMessage takes "min" or "max".
+const (
+	DegreeMessage   = "the degree is above two; give a part of the product a variable and a row of its own"
+	QuotientMessage = "a division by a variable is not supported; give the quotient a variable, and multiply out"
+	PowerMessage    = "the only power of a variable is its square; approximate the curve in linear pieces"
+	AbsMessage      = "abs is not supported; where it is minimised or bounded above, use a new variable t with the rows t >= e and t >= -e"
+	ExtremeMessage  = "%s of expressions is not supported; use a new variable with one row for each of them, and binaries unless the objective presses it against those rows"
+)
