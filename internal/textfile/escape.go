@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 )
@@ -11,6 +12,19 @@ var latexEscaper = strings.NewReplacer(`\`, `\textbackslash{}`, "{", `\{`, "}", 
 
 // LaTeX makes text safe to put in a LaTeX table, caption or legend.
 func LaTeX(text string) string { return latexEscaper.Replace(OneLine(text)) }
+
+var (
+	formulaStart = regexp.MustCompile(`^['\s]*[-+=@\t\r]`)
+	plainNumber  = regexp.MustCompile(`^-\d+(\.\d+)?(e[-+]\d+)?$`)
+)
+
+// Defuse marks as text what a spreadsheet would take for a formula.
+func Defuse(text string) string {
+	if formulaStart.MatchString(text) && !plainNumber.MatchString(text) {
+		return "'" + text
+	}
+	return text
+}
 
 // OneLine turns line ends and other control characters into spaces.
 func OneLine(text string) string {

@@ -1,18 +1,20 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// Parameter is what a [Sweep] varies. Set either Variable or Row.
+// Parameter is what a [Sweep] varies. Set one of Variable, Row and Param.
 type Parameter struct {
 	// Variable names a variable of the leader, which is fixed at each value in turn.
 	Variable string
@@ -22,6 +24,8 @@ type Parameter struct {
 	Values []float64
 	// Hold fixes other variables of the leader. The rest are optimised at each step.
 	Hold map[string]float64
+	// Param names a parameter of the indexed model that the problem came from, which is expanded again for each value.
+	Param string
 }
 
 // Label names the parameter, for a heading or an axis.
@@ -29,7 +33,7 @@ func (p Parameter) Label() string {
 	if p.Row != "" {
 		return "right-hand side of " + p.Row
 	}
-	return p.Variable
+	return cmp.Or(p.Param, p.Variable)
 }
 
 // Range returns count evenly spaced values, from and to included.
@@ -67,7 +71,11 @@ func Sweep(ctx context.Context, p *model.Problem, parameter Parameter, solver So
 	}
 	curve := &Curve{Problem: p, Parameter: parameter}
 	for _, value := range parameter.Values {
-		step, err := solveStep(ctx, parameter.apply(p, value), solver, opts)
+		var step Step
+		varied, err := parameter.at(p, value)
+		if err == nil {
+			step, err = solveStep(ctx, varied, solver, opts)
+		}
 		if err != nil {
 			return curve, fmt.Errorf("%s = %v: %w", parameter.Label(), value, err)
 		}
@@ -101,8 +109,8 @@ func (p Parameter) fault(problem *model.Problem, solver Solver) string {
 	switch i := p.row(problem); {
 	case solver == nil:
 		return "it needs a solver"
-	case (p.Variable == "") == (p.Row == ""):
-		return "name either one variable or one row"
+	case len(slices.DeleteFunc([]string{p.Variable, p.Row, p.Param}, func(name string) bool { return name == "" })) != 1:
+		return "name either one variable or one row, or one param"
 	case len(p.Values) == 0:
 		return "there are no values to try"
 	case slices.ContainsFunc(p.Values, func(v float64) bool { return !numeric.Finite(v) }):
@@ -114,15 +122,51 @@ func (p Parameter) fault(problem *model.Problem, solver Solver) string {
 	case p.Row != "" && math.IsInf(problem.Rows[i].Lower, 0) && math.IsInf(problem.Rows[i].Upper, 0):
 		return fmt.Sprintf("the row %q has no right-hand side", p.Row)
 	}
+	if p.Param != "" {
+		return p.paramFault(problem)
+	}
+	if fault := p.holdFault(problem); fault != "" || p.Variable == "" {
+		return fault
+	}
+	return fixingFault(problem, p.Variable, p.Values...)
+}
+
+func (p Parameter) holdFault(problem *model.Problem) string {
 	for _, name := range slices.Sorted(maps.Keys(p.Hold)) {
 		if fault := fixingFault(problem, name, p.Hold[name]); fault != "" {
 			return fault
 		}
 	}
-	if p.Variable == "" {
-		return ""
+	return ""
+}
+
+func (p Parameter) paramFault(problem *model.Problem) string {
+	if problem.Source == nil {
+		return fmt.Sprintf("the problem has no param %q: only a .blp model in format 2 has any", p.Param)
 	}
-	return fixingFault(problem, p.Variable, p.Values...)
+	if _, found := problem.Source.Params[p.Param]; !found {
+		return fmt.Sprintf("the model has no param %q%s", p.Param, textfile.Suggest(p.Param, maps.Keys(problem.Source.Params)))
+	}
+	if !problem.FromSource() {
+		return "the problem was changed after it was read, and expanding its model again would lose the change"
+	}
+	return ""
+}
+
+// at returns the problem of one step. A param can change which variables there are.
+func (p Parameter) at(problem *model.Problem, value float64) (*model.Problem, error) {
+	if p.Param == "" {
+		return p.apply(problem, value), nil
+	}
+	expanded, err := problem.Source.Expand(map[string]float64{p.Param: value})
+	if err != nil {
+		return nil, err
+	}
+	if fault := p.holdFault(expanded); fault != "" {
+		return nil, &solve.OptionError{Option: "sweep", Reason: fault}
+	}
+	expanded.Name = problem.Name
+	return p.apply(expanded, value), nil
 }
 
 func fixingFault(p *model.Problem, name string, values ...float64) string {

@@ -34,7 +34,7 @@ func React(ctx context.Context, p *Problem, decision map[string]float64, opts Ch
 	return analysis.React(ctx, p, decision, opts)
 }
 
-// Sweep solves the problem at each value of one variable or right-hand side. The options, limits
+// Sweep solves the problem at each value of one variable, right-hand side or param. The options, limits
 // included, apply to each solve. If the context ends, Sweep returns the steps so far with the error.
 func Sweep(ctx context.Context, p *Problem, parameter Parameter, opts Options) (*Curve, error) {
 	if opts.Start != nil {

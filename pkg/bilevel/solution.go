@@ -33,3 +33,8 @@ func WriteSolution(path string, result *solve.Result) error {
 	}
 	return writeFiles(path, packedByName(path, result, write))
 }
+
+// WriteCSV writes a result's point as a table, whole or not at all: one row per variable, with its index in columns.
+func WriteCSV(path string, result *solve.Result) error {
+	return writeFiles(path, packedByName(path, result, solution.WriteCSV))
+}

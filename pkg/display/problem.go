@@ -16,13 +16,15 @@ const (
 )
 
 // Problem shows a problem as typeset mathematics. Long sums and long lists of rows are abridged.
-// For an invalid problem it shows the fault.
+// An indexed model is shown as it was written, unless the problem has been changed since. For an invalid problem it shows the fault.
 func Problem(p *model.Problem) {
 	if err := p.Validate(); err != nil {
 		Printf("The problem is invalid: %v", err)
 		return
 	}
-	show(markdownType, problemMarkdown(p), problemText(p))
+	if !showIndexed(p) {
+		show(markdownType, problemMarkdown(p), problemText(p))
+	}
 }
 
 // statement is one level's part of a problem, written out.
@@ -78,15 +80,23 @@ func (w writer) followers() []statement {
 func problemMarkdown(p *model.Problem) string {
 	w := latex.on(p)
 	leader := w.statement(model.Leader)
-	reply := `\text{the follower replies optimally}`
-	if len(p.Followers) > 1 {
-		reply = `\text{each follower replies optimally}`
-	}
-	leader.conditions = append(leader.conditions, condition{text: reply})
+	leader.conditions = append(leader.conditions, optimalReply(len(p.Followers)))
 	blocks := []string{leader.latex()}
 	for _, f := range w.followers() {
 		blocks = append(blocks, f.latex())
 	}
+	return typeset(p, blocks)
+}
+
+func optimalReply(followers int) condition {
+	if followers > 1 {
+		return condition{text: `\text{each follower replies optimally}`}
+	}
+	return condition{text: `\text{the follower replies optimally}`}
+}
+
+// typeset puts the blocks of a statement under a problem's name and sizes.
+func typeset(p *model.Problem, blocks []string) string {
 	title := ""
 	if name := strings.TrimSpace(textfile.OneLine(p.Name)); name != "" {
 		title = "**" + escapeMarkdown(name) + "**: "

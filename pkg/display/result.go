@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -16,15 +17,24 @@ const (
 )
 
 // Result shows how a solve ended and the point it found. Of a large point it shows the first nonzero values.
+// The variables of an indexed model are shown as by [Variables].
 func Result(r *solve.Result) {
 	summary := resultsTable([]*solve.Result{r})
 	summary.Note = r.Note
-	page, plain := summary.html(), summary.String()
-	if r.Point != nil {
-		values := valuesTable(r)
-		page, plain = page+"\n"+values.html(), plain+"\n\n"+values.String()
+	tables := []*Table{summary}
+	switch {
+	case r.Point == nil:
+	case r.Problem.Source != nil:
+		summary.Note = strings.Join(slices.Concat([]string{r.Note}, r.Problem.Source.Warnings), " Warning: ")
+		tables = append(tables, familyTables(r, r.Problem.Families(), mostValues)...)
+	default:
+		vars := make([]model.Var, len(r.Point))
+		for j := range vars {
+			vars[j] = model.Var(j)
+		}
+		tables = append(tables, valuesTable(r, vars))
 	}
-	show(htmlType, page, plain)
+	showTables(tables...)
 }
 
 // Results shows several results side by side, one row each, without their points.
@@ -49,11 +59,12 @@ func resultsTable(results []*solve.Result) *Table {
 	return t.withoutEmptyColumns()
 }
 
-func valuesTable(r *solve.Result) *Table {
+func valuesTable(r *solve.Result, vars []model.Var) *Table {
 	t := NewTable("", "variable", "chosen by", "value")
-	large := len(r.Point) > mostValues
+	large := len(vars) > mostValues
 	nonzero := 0
-	for j, v := range r.Problem.Vars {
+	for _, j := range vars {
+		v := r.Problem.Vars[j]
 		if large && r.Point[j] == 0 {
 			continue
 		}
@@ -64,8 +75,8 @@ func valuesTable(r *solve.Result) *Table {
 	switch {
 	case nonzero > mostValues:
 		t.Note = fmt.Sprintf("The first %d of %d nonzero values.", mostValues, nonzero)
-	case nonzero < len(r.Point):
-		t.Note = fmt.Sprintf("The other %d variables are zero.", len(r.Point)-nonzero)
+	case nonzero < len(vars):
+		t.Note = fmt.Sprintf("The other %d variables are zero.", len(vars)-nonzero)
 	}
 	return t
 }

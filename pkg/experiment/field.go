@@ -3,10 +3,10 @@ package experiment
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -46,7 +46,7 @@ var fixedFields = []field{
 }
 
 func textField(name string, at func(*Row) *string) field {
-	return field{name, func(r *Row) string { return defuse(*at(r)) }, func(r *Row, cell string) error {
+	return field{name, func(r *Row) string { return textfile.Defuse(*at(r)) }, func(r *Row, cell string) error {
 		*at(r) = restore(cell)
 		return nil
 	}}
@@ -79,7 +79,7 @@ func choiceField[T comparable](name, zeroWord, otherWord string, other T, at fun
 }
 
 func labelField(name string) field {
-	return field{labelPrefix + name, func(r *Row) string { return defuse(r.Labels[name]) }, func(r *Row, cell string) error {
+	return field{labelPrefix + name, func(r *Row) string { return textfile.Defuse(r.Labels[name]) }, func(r *Row, cell string) error {
 		if cell != "" {
 			put(&r.Labels, name, restore(cell))
 		}
@@ -116,7 +116,7 @@ func formatNumber(v float64, digits int) string {
 	if math.IsNaN(v) {
 		return ""
 	}
-	return defuse(strings.TrimPrefix(strconv.FormatFloat(v+0, 'g', digits, 64), "+"))
+	return textfile.Defuse(strings.TrimPrefix(strconv.FormatFloat(v+0, 'g', digits, 64), "+"))
 }
 
 func parseNumber(cell string) (float64, error) {
@@ -130,22 +130,9 @@ func parseNumber(cell string) (float64, error) {
 	return v, nil
 }
 
-var (
-	formulaStart = regexp.MustCompile(`^['\s]*[-+=@\t\r]`)
-	plainNumber  = regexp.MustCompile(`^-\d+(\.\d+)?(e[-+]\d+)?$`)
-)
-
-// defuse marks as text what a spreadsheet would take for a formula.
-func defuse(text string) string {
-	if formulaStart.MatchString(text) && !plainNumber.MatchString(text) {
-		return "'" + text
-	}
-	return text
-}
-
-// restore undoes defuse.
+// restore undoes [textfile.Defuse].
 func restore(cell string) string {
-	if text, ok := strings.CutPrefix(cell, "'"); ok && defuse(text) == cell {
+	if text, ok := strings.CutPrefix(cell, "'"); ok && textfile.Defuse(text) == cell {
 		return text
 	}
 	return cell

@@ -92,7 +92,7 @@ func (t Table) CSV() string {
 		if text == absent {
 			return ""
 		}
-		return defuse(text)
+		return textfile.Defuse(text)
 	}))
 	return b.String()
 }

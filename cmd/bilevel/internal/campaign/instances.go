@@ -30,6 +30,8 @@ type Instance struct {
 	// Source is an absolute path or dataset:NAME.
 	Source string
 	Labels map[string]string
+	// Flags give the data of an indexed model.
+	Flags []string `json:",omitempty"`
 }
 
 // Find lists the instances that the spec's paths name, each once, with distinct names.
@@ -58,13 +60,19 @@ func (s *Spec) Find() ([]Instance, error) {
 		return ending(i.Source, auxEndings) != "" && slices.ContainsFunc(modelEndings, func(e string) bool { return seen[stem(i.Source)+e] })
 	})
 	lengthenClashingNames(instances)
-	return instances, nil
+	if len(instances) == 0 && len(s.Params)+len(s.Tables) > 0 {
+		return nil, errors.New("set and table are for indexed models, and the campaign names none")
+	}
+	if len(instances)*max(1, len(s.Params))*max(1, len(s.Tables)) > maxRuns {
+		return nil, errTooMany
+	}
+	return varied(varied(instances, "--table", s.Tables), "--set", s.Params), nil
 }
 
 func findAt(dir, source string) ([]Instance, error) {
 	if name, ok := strings.CutPrefix(source, datasetPrefix); ok {
 		_, err := datasets.Load(name)
-		return []Instance{{name, source, map[string]string{"family": "dataset"}}}, err
+		return []Instance{{Name: name, Source: source, Labels: map[string]string{"family": "dataset"}}}, err
 	}
 	base, err := filepath.Abs(dir)
 	if err != nil {
@@ -100,7 +108,7 @@ func findAt(dir, source string) ([]Instance, error) {
 	}
 	instances := make([]Instance, len(files))
 	for i, file := range files {
-		instances[i] = Instance{filepath.Base(stem(file)), file, map[string]string{"family": filepath.Base(filepath.Dir(file))}}
+		instances[i] = Instance{Name: filepath.Base(stem(file)), Source: file, Labels: map[string]string{"family": filepath.Base(filepath.Dir(file))}}
 	}
 	return instances, nil
 }
@@ -196,6 +204,10 @@ func (i Instance) digest() (string, error) {
 			}
 		}
 	}
+	return digestOf(files)
+}
+
+func digestOf(files []string) (string, error) {
 	sum := sha256.New()
 	for _, file := range files {
 		f, err := os.Open(file)

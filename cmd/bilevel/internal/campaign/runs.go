@@ -56,8 +56,13 @@ func (s *Spec) Runs(instances []Instance, folder Folder, generate Generate) ([]R
 		if err != nil {
 			return nil, err
 		}
+		named := instance.namedTables()
 		for _, solver := range solvers {
-			key := shortHash(fmt.Sprintf("%q %q %q %q %d %d", instance.Name, digest, solver.Name, solver.Flags, s.TimeLimit, s.MemoryLimit))
+			tables, err := tablesDigest(named, dir, slices.Concat(instance.Flags, solver.Flags))
+			if err != nil {
+				return nil, err
+			}
+			key := shortHash(fmt.Sprintf("%q %q %q %q %d %d", instance.Name, digest+tables, solver.Name, solver.Flags, s.TimeLimit, s.MemoryLimit))
 			runs = append(runs, Run{key, instance, solver, dir, s.TimeLimit, s.MemoryLimit})
 		}
 	}
@@ -89,7 +94,7 @@ func (s *Spec) generated(folder Folder, generate Generate) ([]Instance, error) {
 					return nil, fmt.Errorf("generate %s: %w", strings.Join(args, " "), err)
 				}
 			}
-			instances = append(instances, Instance{name, file, map[string]string{"family": family, "seed": number}})
+			instances = append(instances, Instance{Name: name, Source: file, Labels: map[string]string{"family": family, "seed": number}})
 		}
 	}
 	return instances, nil

@@ -28,6 +28,8 @@ type Spec struct {
 	// Generators are arguments of "bilevel generate". Each is used with every seed.
 	Generators [][]string
 	Seeds      []uint64
+	// Each instance is run with each list of Params and each of Tables. Their words are NAME=VALUE and NAME=FILE.
+	Params, Tables [][]string
 	// Every algorithm runs with every list of options, which are flags of "bilevel solve".
 	Algorithms []string
 	Options    [][]string
@@ -80,6 +82,8 @@ func (s *Spec) Set(key string, words []string) error {
 		"sbatch":       func(words []string) error { s.Sbatch = append(s.Sbatch, words...); return nil },
 		"generate":     func(words []string) error { return addExpanded(&s.Generators, words) },
 		"options":      func(words []string) error { return addExpanded(&s.Options, words) },
+		"set":          func(words []string) error { return addAssignments(&s.Params, words) },
+		"table":        func(words []string) error { return addAssignments(&s.Tables, words) },
 		"algorithms":   s.addAlgorithms,
 		"seeds":        s.addSeeds,
 		"solver":       s.addSolver,
@@ -87,7 +91,7 @@ func (s *Spec) Set(key string, words []string) error {
 		"memory-limit": s.setMemoryLimit,
 	}[key]
 	if !known {
-		return fmt.Errorf("unknown key %.40q: the keys are instances, generate, seeds, algorithms, options, solver, time-limit, memory-limit and sbatch", key)
+		return fmt.Errorf("unknown key %.40q: the keys are instances, set, table, generate, seeds, algorithms, options, solver, time-limit, memory-limit and sbatch", key)
 	}
 	if len(words) == 0 && key != "options" {
 		return fmt.Errorf("%s needs a value", key)

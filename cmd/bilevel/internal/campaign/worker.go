@@ -42,7 +42,7 @@ func allowance(limit time.Duration) time.Duration { return limit + limit/10 + 10
 // Execute does one run. Whatever becomes of the process is a row; an error means that the run is still to do.
 func (w Worker) Execute(ctx context.Context, run Run) (experiment.Row, error) {
 	command := process.Command{Path: w[0], Dir: run.Dir, WallLimit: allowance(run.TimeLimit), MemoryLimit: run.MemoryLimit,
-		Args: slices.Concat(w[1:], []string{run.Instance.Source, "--time-limit", run.TimeLimit.String()}, run.Solver.Flags)}
+		Args: slices.Concat(w[1:], []string{run.Instance.Source, "--time-limit", run.TimeLimit.String()}, run.Instance.Flags, run.Solver.Flags)}
 	if run.MemoryLimit > 0 && run.MemoryLimit < tightMemory {
 		command.Env = []string{fmt.Sprintf("GOMEMLIMIT=%d", run.MemoryLimit/10*9)}
 	}

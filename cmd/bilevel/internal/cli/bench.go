@@ -47,6 +47,8 @@ type bench struct {
 func (b *bench) declare(flags *flag.FlagSet) {
 	for key, usage := range map[string]string{
 		"algorithms":   "the `NAMES` to compare, with commas (default auto)",
+		"set":          "`NAME=VALUE` for a param of each indexed model; repeat it, or write NAME={a,b}, for alternatives",
+		"table":        "`NAME=FILE` for a table of each indexed model; repeat it, or write NAME={a,b}, for alternatives",
 		"options":      "`FLAGS` of solve to use with every algorithm; repeat it, or write {a,b}, for alternatives",
 		"solver":       "one more solver, as a `NAME` and then its flags; may be repeated",
 		"generate":     "`ARGUMENTS` of generate, for one instance a seed; may be repeated",

@@ -18,7 +18,7 @@ an aux file beside it. "-" prints .blp text.`,
 			from := sourceFlags(flags)
 			dialect := flags.String("dialect", "", "write the aux file in dialect `NAME`: sections (the default), old-sections, indices, names or interdiction")
 			return func(ctx context.Context, c *console, args []string) error {
-				p, err := from.load(ctx, args[0])
+				p, err := from.load(ctx, c, args[0])
 				if err != nil {
 					return err
 				}

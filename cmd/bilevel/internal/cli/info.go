@@ -17,7 +17,7 @@ func infoCommand() command {
 		setup: func(flags *flag.FlagSet) action {
 			from, asJSON := sourceFlags(flags), jsonFlag(flags)
 			return func(ctx context.Context, c *console, args []string) error {
-				p, err := from.load(ctx, args[0])
+				p, err := from.load(ctx, c, args[0])
 				if err != nil {
 					return err
 				}

@@ -58,7 +58,7 @@ func runMibS(ctx context.Context, c *console, args []string) error {
 	ctx, cancel := withTimeLimit(ctx, call.options.TimeLimit)
 	defer cancel()
 	var result *bilevel.Result
-	p, err := call.load(ctx)
+	p, err := call.load(ctx, c)
 	if errors.Is(err, errUnread) {
 		result = unreadResult(ctx, call.options)
 	} else if err != nil {

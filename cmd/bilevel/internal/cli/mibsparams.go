@@ -128,8 +128,8 @@ func (m *mibsCall) readParameters(path string) error {
 }
 
 // load reads the instance, and refuses the two cases in which a parameter would make MibS read another problem from it.
-func (m *mibsCall) load(ctx context.Context) (*model.Problem, error) {
-	p, err := m.from.load(ctx, m.instance)
+func (m *mibsCall) load(ctx context.Context, c *console) (*model.Problem, error) {
+	p, err := m.from.load(ctx, c, m.instance)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"fmt"
+	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,6 +12,7 @@ import (
 	"stackelberg.example/bilevel/internal/atomicfile"
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
+	"stackelberg.example/bilevel/pkg/format/blp"
 )
 
 // checkResultPath refuses, before the solve, a path that would lose the result or overwrite a problem.
@@ -29,6 +33,35 @@ func checkResultPath(path string) error {
 		return inputErrorf("--output: %s is the name of a problem's file; use one that ends in .json or .sol", path)
 	}
 	return checkWritable("--output", path)
+}
+
+// checkTablePath refuses, before the solve, a path for --csv that would overwrite the model, one of its tables or the result.
+func checkTablePath(path, output, problem string, from *source) error {
+	switch extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")); {
+	case path == "":
+		return nil
+	case path == "-" || slices.Contains([]string{".blp", ".mps", ".lp", ".aux"}, extension):
+		return inputErrorf("--csv: %s cannot take the table; name a file that ends in .csv", path)
+	case filepath.Clean(path) == filepath.Clean(output):
+		return inputErrorf("--csv and --output name the same file")
+	}
+	// A fault in the model is reported when it is read. A pipe can be read only once.
+	inputs := []string{problem, from.Aux}
+	if info, err := os.Stat(problem); err == nil && info.Mode().IsRegular() {
+		named, _ := textfile.ReadFile(problem, func(r io.Reader) (map[string]string, error) { return blp.TableFiles(r, filepath.Dir(problem)) })
+		inputs = slices.AppendSeq(inputs, maps.Values(named))
+	}
+	for _, file := range from.data.Tables {
+		inputs = append(inputs, fmt.Sprint(file))
+	}
+	if target, err := os.Stat(path); err == nil {
+		for _, input := range inputs {
+			if info, err := os.Stat(input); err == nil && os.SameFile(info, target) {
+				return inputErrorf("--csv: %s is an input of the model, and would be overwritten", path)
+			}
+		}
+	}
+	return checkWritable("--csv", path)
 }
 
 // checkWritable refuses a path at which no file can be made.

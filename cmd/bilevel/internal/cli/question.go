@@ -28,7 +28,7 @@ func (q *question) about(answer func(ctx context.Context, c *console, p *model.P
 	return func(ctx context.Context, c *console, args []string) error {
 		ctx, cancel := withTimeLimit(ctx, q.options.TimeLimit)
 		defer cancel()
-		p, err := q.from.load(ctx, args[0])
+		p, err := q.from.load(ctx, c, args[0])
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -20,6 +21,7 @@ type solveFlags struct {
 	from          *source
 	options       bilevel.Options
 	start, output string
+	csv           string
 	trace, quiet  bool
 	asJSON        *bool
 }
@@ -32,6 +34,7 @@ func solveCommand() command {
 			optionFlags(flags, &s.options)
 			flags.StringVar(&s.start, "start", "", "check the point in this solution `FILE` and start from it")
 			flags.StringVar(&s.output, "output", "", "also write the result to `FILE`: JSON, or name-value lines for .sol and .txt")
+			flags.StringVar(&s.csv, "csv", "", "also write the point to `FILE` as a table: one row per variable, with its index in columns")
 			flags.BoolVar(&s.trace, "trace", false, "log every step, node and cut to standard error")
 			flags.BoolVar(&s.quiet, "quiet", false, "show no progress on a terminal")
 			return s.run
@@ -40,7 +43,7 @@ func solveCommand() command {
 
 func (s *solveFlags) run(ctx context.Context, c *console, args []string) error {
 	defer limitProcessors(s.options.Threads)()
-	if err := checkResultPath(s.output); err != nil {
+	if err := cmp.Or(checkResultPath(s.output), checkTablePath(s.csv, s.output, args[0], s.from)); err != nil {
 		return err
 	}
 	ctx, cancel := withTimeLimit(ctx, s.options.TimeLimit)
@@ -58,7 +61,7 @@ func (s *solveFlags) run(ctx context.Context, c *console, args []string) error {
 }
 
 func (s *solveFlags) solve(ctx context.Context, c *console, path string) (*bilevel.Result, error) {
-	p, err := s.from.load(ctx, path)
+	p, err := s.from.load(ctx, c, path)
 	if errors.Is(err, errUnread) {
 		return unreadResult(ctx, s.options), nil
 	} else if err != nil {
@@ -90,10 +93,14 @@ func unreadResult(ctx context.Context, opts bilevel.Options) *bilevel.Result {
 }
 
 func (s *solveFlags) save(c *console, result *bilevel.Result) error {
-	if s.output == "" {
+	return errors.Join(saveAs(c, s.output, result, bilevel.WriteSolution), saveAs(c, s.csv, result, bilevel.WriteCSV))
+}
+
+func saveAs(c *console, path string, result *bilevel.Result, write func(string, *bilevel.Result) error) error {
+	if path == "" {
 		return nil
 	}
-	err := bilevel.WriteSolution(s.output, result)
+	err := write(path, result)
 	if result.Point == nil && is[*format.Error](err) { // a status is never a failure
 		c.notef("bilevel: nothing was written: %v\n", err)
 		return nil

@@ -41,10 +41,15 @@ func withTimeLimit(ctx context.Context, limit time.Duration) (context.Context, c
 }
 
 // source says how to read a problem.
-type source struct{ bilevel.ReadOptions }
+type source struct {
+	bilevel.ReadOptions
+	data bilevel.Data
+}
 
 func sourceFlags(flags *flag.FlagSet) *source {
-	s := &source{}
+	s := &source{data: bilevel.Data{Params: map[string]float64{}, Tables: map[string]any{}}}
+	flags.Func("set", "give a param of an indexed model a value, as `NAME=VALUE`; may be repeated", s.setParam)
+	flags.Func("table", "read a table of an indexed model from another file, as `NAME=FILE`; may be repeated", s.setTable)
 	flags.StringVar(&s.Aux, "aux", "", "take the follower's part from this aux `FILE`")
 	flags.Func("sense", "the leader's direction, `min|max`, for a file that leaves it in doubt", func(text string) error {
 		if s.Sense = strings.ToLower(text); s.Sense != "min" && s.Sense != "max" {
@@ -55,12 +60,40 @@ func sourceFlags(flags *flag.FlagSet) *source {
 	return s
 }
 
+func (s *source) setParam(text string) (err error) {
+	name, value, err := assignment(text, "VALUE", s.data.Params)
+	if err == nil {
+		s.data.Params[name], err = textfile.Number([]byte(value))
+	}
+	return err
+}
+
+func (s *source) setTable(text string) error {
+	name, file, err := assignment(text, "FILE", s.data.Tables)
+	if err == nil {
+		s.data.Tables[name] = file
+	}
+	return err
+}
+
+// assignment splits NAME=VALUE, for a name that is not among those given already.
+func assignment[V any](text, what string, given map[string]V) (name, value string, err error) {
+	name, value, _ = strings.Cut(text, "=")
+	if name, value = strings.TrimSpace(name), strings.TrimSpace(value); name == "" || value == "" {
+		return "", "", errors.New("write NAME=" + what)
+	}
+	if _, repeated := given[name]; repeated {
+		return "", "", errors.New(name + " is given twice")
+	}
+	return name, value, nil
+}
+
 // errUnread says that a command was stopped before it had its problem.
 var errUnread = errors.New("stopped while reading the problem")
 
 // load reads a problem, or returns errUnread soon after the context ends.
 // The reader is then left behind, as the process is about to exit.
-func (s source) load(ctx context.Context, path string) (*model.Problem, error) {
+func (s source) load(ctx context.Context, c *console, path string) (*model.Problem, error) {
 	var (
 		p      *model.Problem
 		err    error
@@ -81,6 +114,11 @@ func (s source) load(ctx context.Context, path string) (*model.Problem, error) {
 		}
 	}
 	reader.Wait()
+	if err == nil && p.Source != nil {
+		for _, warning := range p.Source.Warnings {
+			c.notef("bilevel: warning: %s, %s\n", path, warning)
+		}
+	}
 	return p, err
 }
 
@@ -90,13 +128,16 @@ func (s source) read(path string) (*model.Problem, error) {
 	case path == "":
 		return nil, inputErrorf("the name of the problem's file is empty")
 	case !isDataset && path != "-":
+		s.Data = &s.data
 		return bilevel.ReadWith(path, s.ReadOptions)
 	case s.ReadOptions != (bilevel.ReadOptions{}):
 		return nil, inputErrorf("--aux and --sense apply to files, not to %s", path)
+	case isDataset && s.data.Unused() != nil:
+		return nil, textfile.Blame(path, s.data.Unused())
 	case isDataset:
 		return datasets.Load(name)
 	}
-	return readInput(path, blp.Read)
+	return readInput(path, func(r io.Reader) (*model.Problem, error) { return blp.ReadWith(r, "", s.data) })
 }
 
 // readInput reads a file, or standard input for "-".

@@ -33,16 +33,17 @@ type sweepFlags struct {
 }
 
 func sweepCommand() command {
-	return command{name: "sweep", arguments: "FILE", least: 1, most: 1, summary: "solve for a range of one variable or right-hand side",
+	return command{name: "sweep", arguments: "FILE", least: 1, most: 1, summary: "solve for a range of one variable, right-hand side or param",
 		details: sourceHelp + `
 
-Give --variable or --row. The leader's other variables are optimised at each step,
-unless --hold fixes them. Limits apply to each solve. Ctrl-C prints the steps so far.`,
+Give --variable, --row or --param. The leader's other variables are optimised at each
+step, unless --hold fixes them. Limits apply to each solve. Ctrl-C prints the steps so far.`,
 		setup: func(flags *flag.FlagSet) action {
 			s := &sweepFlags{from: sourceFlags(flags), asJSON: jsonFlag(flags), parameter: bilevel.Parameter{Hold: map[string]float64{}}}
 			optionFlags(flags, &s.options)
 			flags.StringVar(&s.parameter.Variable, "variable", "", "fix the leader's variable `NAME` at each value")
 			flags.StringVar(&s.parameter.Row, "row", "", "set the right-hand side of row `NAME` to each value")
+			flags.StringVar(&s.parameter.Param, "param", "", "give the param `NAME` of an indexed model each value")
 			flags.StringVar(&s.values, "values", "", "a `LIST` such as 1,2,5, or FROM:TO, or FROM:TO:COUNT (default: the variable's bounds)")
 			flags.Func("hold", "fix another of the leader's variables, as `NAME=VALUE`; may be repeated", func(text string) error {
 				return assign(s.parameter.Hold, text)
@@ -53,8 +54,11 @@ unless --hold fixes them. Limits apply to each solve. Ctrl-C prints the steps so
 }
 
 func (s *sweepFlags) run(ctx context.Context, c *console, args []string) error {
-	if (s.parameter.Variable == "") == (s.parameter.Row == "") {
-		return inputErrorf("give either --variable or --row")
+	if len(slices.DeleteFunc([]string{s.parameter.Variable, s.parameter.Row, s.parameter.Param}, func(name string) bool { return name == "" })) != 1 {
+		return inputErrorf("give either --variable or --row, or --param")
+	}
+	if _, set := s.from.data.Params[s.parameter.Param]; set {
+		return inputErrorf("%s cannot be both set and swept", s.parameter.Param)
 	}
 	if s.plot != "" {
 		if !slices.Contains([]string{".png", ".svg", ".pdf"}, strings.ToLower(filepath.Ext(s.plot))) {
@@ -64,7 +68,15 @@ func (s *sweepFlags) run(ctx context.Context, c *console, args []string) error {
 			return err
 		}
 	}
-	p, err := s.from.load(ctx, args[0])
+	if s.parameter.Param != "" {
+		// The model is read with the first value, since it need not have one of its own.
+		values, err := s.valuesOf(model.Variable{Integer: wholeSteps(s.values), Lower: -model.Inf, Upper: model.Inf})
+		if err != nil {
+			return err
+		}
+		s.from.data.Params[s.parameter.Param] = values[0]
+	}
+	p, err := s.from.load(ctx, c, args[0])
 	if err != nil {
 		return err
 	}
@@ -86,12 +98,16 @@ func (s *sweepFlags) run(ctx context.Context, c *console, args []string) error {
 }
 
 func (s *sweepFlags) sweptValues(p *model.Problem) ([]float64, error) {
-	swept := model.Variable{Lower: -model.Inf, Upper: model.Inf}
+	swept := model.Variable{Integer: s.parameter.Param != "" && wholeSteps(s.values), Lower: -model.Inf, Upper: model.Inf}
 	if j, found := p.Lookup(s.parameter.Variable); found {
 		swept = p.Vars[j]
 	} else if s.parameter.Variable != "" {
 		return []float64{0}, nil // the library names the mistake
 	}
+	return s.valuesOf(swept)
+}
+
+func (s *sweepFlags) valuesOf(swept model.Variable) ([]float64, error) {
 	if s.values == "" {
 		if math.IsInf(swept.Upper-swept.Lower, 0) {
 			return nil, inputErrorf("--values is needed, since %s has no finite range", s.parameter.Label())
@@ -123,6 +139,14 @@ func (s *sweepFlags) sweptValues(p *model.Problem) ([]float64, error) {
 		return spread(numbers[0], numbers[1], count, swept.Integer)
 	}
 	return numbers, nil
+}
+
+// wholeSteps says whether a range for a param is FROM:TO with whole ends that are more than 1 apart. Such a param often counts something.
+func wholeSteps(values string) bool {
+	first, last, _ := strings.Cut(values, ":")
+	from, errFrom := strconv.Atoi(first)
+	to, errTo := strconv.Atoi(last)
+	return errFrom == nil && errTo == nil && max(from-to, to-from) > 1
 }
 
 // spread returns evenly spaced values, whole ones for an integer variable. A count of 0 picks one.

@@ -27,7 +27,7 @@ func workerCommand() command {
 					os.Exit(exitInternal)
 				}()
 				defer limitProcessors(opts.Threads)()
-				p, err := from.load(ctx, args[0])
+				p, err := from.load(ctx, c, args[0])
 				row := experiment.NewRow("", "", p)
 				row.Pessimistic = opts.Pessimistic
 				var result *solve.Result
