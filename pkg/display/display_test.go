@@ -29,7 +29,7 @@ func TestNamesStayTextInHTML(t *testing.T) {
 	ours := regexp.MustCompile(`</?(table|thead|tr|th|td|p|b|small)( style="[a-z:0-]*")?>|<span>&#(36|92);</span>`)
 	for _, table := range []*Table{
 		{Title: awkward, Note: awkward, Header: []string{awkward}, Rows: [][]any{{awkward}}},
-		resultsTable([]*solve.Result{r}), valuesTable(r, []model.Var{0, 1}), eventsTable(p, []solve.Event{event}),
+		resultsTable([]*solve.Result{r}), valuesTable(r), eventsTable(p, []solve.Event{event}),
 	} {
 		if rest := ours.ReplaceAllString(table.html(), ""); strings.ContainsAny(rest, `<>$\`) || !strings.Contains(rest, "&lt;script&gt;") {
 			t.Errorf("markup is left in %s", rest)

@@ -63,7 +63,7 @@ func familyTables(r *solve.Result, families []model.Family, most int) (tables []
 		}
 	}
 	if single != nil {
-		tables = append(tables, valuesTable(r, single))
+		tables = append(tables, valuesOf(r, single))
 	}
 	for _, g := range groups {
 		tables = append(tables, groupTable(r, g, most))

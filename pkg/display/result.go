@@ -28,11 +28,7 @@ func Result(r *solve.Result) {
 		summary.Note = strings.Join(slices.Concat([]string{r.Note}, r.Problem.Source.Warnings), " Warning: ")
 		tables = append(tables, familyTables(r, r.Problem.Families(), mostValues)...)
 	default:
-		vars := make([]model.Var, len(r.Point))
-		for j := range vars {
-			vars[j] = model.Var(j)
-		}
-		tables = append(tables, valuesTable(r, vars))
+		tables = append(tables, valuesTable(r))
 	}
 	showTables(tables...)
 }
@@ -59,7 +55,15 @@ func resultsTable(results []*solve.Result) *Table {
 	return t.withoutEmptyColumns()
 }
 
-func valuesTable(r *solve.Result, vars []model.Var) *Table {
+func valuesTable(r *solve.Result) *Table {
+	vars := make([]model.Var, len(r.Point))
+	for j := range vars {
+		vars[j] = model.Var(j)
+	}
+	return valuesOf(r, vars)
+}
+
+func valuesOf(r *solve.Result, vars []model.Var) *Table {
 	t := NewTable("", "variable", "chosen by", "value")
 	large := len(vars) > mostValues
 	nonzero := 0

@@ -44,9 +44,6 @@ func (p *Player) Objective(text string) {
 }
 
 func (b *Builder) constraint(row algebra.Row) Constraint {
-	if row.Over != nil {
-		algebra.Fail(0, needsFormat2)
-	}
 	left, right := b.expr(row.Sides[0]), b.expr(row.Sides[1])
 	if len(row.Sides) == 2 {
 		return map[string]func(Linear) Constraint{"<=": left.Le, ">=": left.Ge, "=": left.Eq}[row.Relation](right)
@@ -61,7 +58,7 @@ func (b *Builder) constraint(row algebra.Row) Constraint {
 	return right.Between(left.constant, last.constant)
 }
 
-const needsFormat2 = "only numbers, variables, dual and + - * / ^ can stand here; for sums and sets, parse a model in .blp format 2"
+const unsupportedText = "only numbers, variables, dual and + - * / ^ can stand here"
 
 func (b *Builder) expr(n *algebra.Node) (e Expr) {
 	switch {
@@ -90,7 +87,7 @@ func (b *Builder) expr(n *algebra.Node) (e Expr) {
 	case n.Kind == algebra.Power:
 		e = power(b.expr(n.Args[0]), b.expr(n.Args[1]))
 	default:
-		algebra.Fail(0, needsFormat2)
+		algebra.Fail(0, unsupportedText)
 	}
 	return e
 }

@@ -122,6 +122,8 @@ func (l *lexer) scan(text string, glued bool) int {
 		}
 	}
 	switch {
+	case c == '{' && l.plain:
+		Fail(l.next.line, "sums and sets need a model in .blp format 2; in the builder, write a Go loop")
 	case strings.ContainsRune("([{", c):
 		l.depth++
 	case strings.ContainsRune(")]}", c):
