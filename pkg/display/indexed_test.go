@@ -31,7 +31,7 @@ func TestAnIndexedModelIsNotExpanded(t *testing.T) {
 	p, tree := shop(t)
 	got := indexedMarkdown(p, tree) + strings.Join(dataNotes(p.Source, tree), "")
 	for _, want := range []string{
-		`\sum_{\substack{g \in \mathrm{Goods} \\ \mathrm{name}(g) \ne \text{“}\mathrm{\$\}{\backslash}x}\text{”}}} \frac{\mathrm{cost}_{g}}{2} \cdot \mathit{buy}_{g}`,
+		`\sum_{\substack{g \in \mathrm{Goods} \\ \mathrm{name}(g) \ne \text{“}\mathrm{\$\}{\backslash}x}\text{”}}} \frac{\mathrm{cost}_{g}}{2}\,\mathit{buy}_{g}`,
 		`\le 3\,\mathit{run}_{w} \quad \forall\, w \in \mathrm{Weeks}`,
 		`\mathit{run}_{w} \in \{0, 1\} \quad \forall\, w \in \mathrm{Weeks}`,
 		`0 \le \mathit{buy}_{g} \le \mathrm{cost}_{g},\ \text{integer}`,
