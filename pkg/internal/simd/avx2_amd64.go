@@ -14,3 +14,11 @@ func rankOne(matrix *float64, stride int, u *float64, rows int, v *float64, n in
 
 //go:noescape
 func matVec(dst *float64, rows int, matrix *float64, stride int, v *float64, n int)
+
+//go:noescape
+func productRange(x, a, b *float64, n int) (least, greatest float64)
+
+// leadingInside counts the entries before the first group of four that is incomplete or has one outside.
+//
+//go:noescape
+func leadingInside(x, lower, upper *float64, n int, tolerance float64) int

@@ -178,3 +178,85 @@ reduce:
 	JNZ          row
 	VZEROUPPER
 	RET
+
+// WIDEN takes the lanes of Y2 and Y3 into the least ones, Y0, and the greatest, Y1.
+#define WIDEN \
+	VMINPD Y2, Y3, Y4 \
+	VMAXPD Y2, Y3, Y5 \
+	VMINPD Y4, Y0, Y0 \
+	VMAXPD Y5, Y1, Y1
+
+// func productRange(x, a, b *float64, n int) (least, greatest float64)
+TEXT ·productRange(SB), NOSPLIT, $0-48
+	MOVQ   x+0(FP), SI
+	MOVQ   a+8(FP), R8
+	MOVQ   b+16(FP), R9
+	MOVQ   n+24(FP), CX
+	MOVQ   CX, R11
+	ANDQ   $3, R11
+	SUBQ   R11, CX
+	MASK(R11)
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	XORQ   BX, BX
+	JMP    test
+
+four:
+	VMOVUPD (SI)(BX*8), Y4
+	VMULPD  (R8)(BX*8), Y4, Y2
+	VMULPD  (R9)(BX*8), Y4, Y3
+	WIDEN
+	ADDQ    $4, BX
+
+test:
+	CMPQ         BX, CX
+	JLT          four
+	VMASKMOVPD   (SI)(CX*8), Y14, Y4
+	VMASKMOVPD   (R8)(CX*8), Y14, Y2
+	VMASKMOVPD   (R9)(CX*8), Y14, Y3
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	WIDEN
+	VEXTRACTF128 $1, Y0, X2
+	VEXTRACTF128 $1, Y1, X3
+	VMINPD       X2, X0, X0
+	VMAXPD       X3, X1, X1
+	VPERMILPD    $1, X0, X2
+	VPERMILPD    $1, X1, X3
+	VMINSD       X2, X0, X0
+	VMAXSD       X3, X1, X1
+	VMOVSD       X0, least+32(FP)
+	VMOVSD       X1, greatest+40(FP)
+	VZEROUPPER
+	RET
+
+// func leadingInside(x, lower, upper *float64, n int, tolerance float64) int
+TEXT ·leadingInside(SB), NOSPLIT, $0-48
+	MOVQ         x+0(FP), SI
+	MOVQ         lower+8(FP), R8
+	MOVQ         upper+16(FP), R9
+	MOVQ         n+24(FP), CX
+	VBROADCASTSD tolerance+32(FP), Y0
+	ANDQ         $-4, CX
+	XORQ         BX, BX
+
+four:
+	CMPQ      BX, CX
+	JGE       done
+	VMOVUPD   (SI)(BX*8), Y1
+	VMOVUPD   (R8)(BX*8), Y2
+	VSUBPD    Y1, Y2, Y2
+	VSUBPD    (R9)(BX*8), Y1, Y3
+	VCMPPD    $0x1e, Y0, Y2, Y2 // greater than
+	VCMPPD    $0x1e, Y0, Y3, Y3
+	VORPD     Y2, Y3, Y2
+	VMOVMSKPD Y2, AX
+	TESTQ     AX, AX
+	JNZ       done
+	ADDQ      $4, BX
+	JMP       four
+
+done:
+	MOVQ BX, ret+40(FP)
+	VZEROUPPER
+	RET

@@ -33,3 +33,19 @@ func matVecPortable(dst, matrix []float64, stride int, v []float64) {
 		dst[p] = dotPortable(v, matrix[p*stride:])
 	}
 }
+
+func productRangePortable(x, a, b []float64) (least, greatest float64) {
+	for i, v := range x {
+		least, greatest = min(least, v*a[i], v*b[i]), max(greatest, v*a[i], v*b[i])
+	}
+	return least, greatest
+}
+
+func firstOutsidePortable(x, lower, upper []float64, tolerance float64) int {
+	for i, v := range x {
+		if lower[i]-v > tolerance || v-upper[i] > tolerance {
+			return i
+		}
+	}
+	return len(x)
+}

@@ -53,3 +53,22 @@ func MatVec(dst, matrix []float64, stride int, v []float64) {
 	_ = matrix[(len(dst)-1)*stride+len(v)-1]
 	matVec(&dst[0], len(dst), &matrix[0], stride, &v[0], len(v))
 }
+
+// ProductRange is the least and the greatest of zero and the products x[i]*a[i] and x[i]*b[i]. It is undefined if one is NaN.
+func ProductRange(x, a, b []float64) (least, greatest float64) {
+	if !accelerated || len(x) == 0 {
+		return productRangePortable(x, a, b)
+	}
+	_, _ = a[len(x)-1], b[len(x)-1]
+	return productRange(&x[0], &a[0], &b[0], len(x))
+}
+
+// FirstOutside is the first i at which x[i] is below lower[i] or above upper[i] by more than a tolerance, or else len(x).
+func FirstOutside(x, lower, upper []float64, tolerance float64) int {
+	passed := 0
+	if accelerated && len(x) > 0 {
+		_, _ = lower[len(x)-1], upper[len(x)-1]
+		passed = leadingInside(&x[0], &lower[0], &upper[0], len(x), tolerance)
+	}
+	return passed + firstOutsidePortable(x[passed:], lower[passed:], upper[passed:], tolerance)
+}

@@ -31,5 +31,8 @@ func TestKernelsMatchPortableLoops(t *testing.T) {
 		compare("Combine", func(d []float64) { Combine(d[:n], matrix, offsets, u) }, func(d []float64) { combinePortable(d[:n], matrix, offsets, u) })
 		compare("RankOne", func(d []float64) { RankOne(d, stride, u, v) }, func(d []float64) { rankOnePortable(d, stride, u, v) })
 		compare("MatVec", func(d []float64) { MatVec(d[:rows], matrix, stride, v) }, func(d []float64) { matVecPortable(d[:rows], matrix, stride, v) })
+		a, b := random.Wholes(n+4, -99, 0), random.Wholes(n+4, 0, 99)
+		compare("ProductRange", func(d []float64) { d[0], d[1] = ProductRange(v, a, b) }, func(d []float64) { d[0], d[1] = productRangePortable(v, a, b) })
+		compare("FirstOutside", func(d []float64) { d[0] = float64(FirstOutside(v, a, b, 1)) }, func(d []float64) { d[0] = float64(firstOutsidePortable(v, a, b, 1)) })
 	}
 }
