@@ -67,6 +67,9 @@ func (c *certified) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solut
 	}
 	c.judge.Overruled = false
 	result, err := c.solve(ctx, cutoff/c.costUnit, limits.Iterations)
+	if err == nil && result == converged && c.delicateRows {
+		c.polish() // or else verification may have to tell rounding from slack in rational arithmetic
+	}
 	solution := c.solution(result, err)
 	if err == nil && (c.delicateRows || c.delicateCost || c.leant(result)) || errors.Is(err, errUnstable) {
 		solution, err = c.judge.Settle(ctx, c.program, cutoff, &c.relaxation, func(yield func(certify.Answer, error) bool) {

@@ -267,15 +267,8 @@ func (s *simplex) computeValues() {
 	for _, j := range s.basic {
 		s.x[j] = 0
 	}
-	s.step.reset()
-	for j, value := range s.x[:s.n] {
-		if value != 0 {
-			s.step.add(j, value)
-		}
-	}
+	s.computeActivities()
 	activity := s.x[s.n:]
-	clear(activity)
-	s.addColumnsTo(activity, &s.step)
 	for pass := range 3 { // later passes refine
 		w, settled := sized(&s.w, len(s.tight)), true
 		for t, i := range s.tight {
@@ -291,6 +284,30 @@ func (s *simplex) computeValues() {
 		s.applyStep()
 		s.peakStep = 0
 	}
+}
+
+// polish takes the last rounding error out of the basic columns, by one step of iterative refinement.
+func (s *simplex) polish() {
+	s.computeActivities()
+	w := sized(&s.w, len(s.tight))
+	for t, i := range s.tight {
+		w[t] = s.restingValue(s.n+i) - s.x[s.n+i]
+	}
+	simd.MatVec(sized(&s.u, len(s.basic)), s.inverse, s.stride, w)
+	s.step.reset()
+	s.appendBasicStep(s.u, 1)
+	s.applyStep()
+}
+
+func (s *simplex) computeActivities() {
+	s.step.reset()
+	for j, value := range s.x[:s.n] {
+		if value != 0 {
+			s.step.add(j, value)
+		}
+	}
+	clear(s.x[s.n:])
+	s.addColumnsTo(s.x[s.n:], &s.step)
 }
 
 func (s *simplex) restingValue(v int) float64 {
