@@ -9,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/builders/facility"
+	"stackelberg.example/bilevel/pkg/builders/grid"
 	"stackelberg.example/bilevel/pkg/builders/knapsack"
 	"stackelberg.example/bilevel/pkg/builders/maxflow"
 	"stackelberg.example/bilevel/pkg/builders/network"
@@ -41,6 +42,8 @@ func instanceFamilies() []instanceFamily {
 			data, err := maxflow.Generate(n[0], n[1], n[2], seed)
 			return built(data, err, maxflow.Build, func(m *maxflow.Model) *model.Problem { return m.Problem })
 		}},
+		{"grid-attack", "BUSES CUTS", "cutting the lines of a power grid", gridAttack(false)},
+		{"grid-switching", "BUSES CUTS", "the same, with an operator who may open lines", gridAttack(true)},
 		{"facility", "SITES CUSTOMERS", "competitive facility location", func(n []int, seed uint64) (*model.Problem, error) {
 			data, err := facility.Generate(n[0], n[1], seed)
 			return built(data, err, facility.Build, func(m *facility.Model) *model.Problem { return m.Problem })
@@ -59,6 +62,16 @@ func instanceFamilies() []instanceFamily {
 			func(n []int, seed uint64) (*model.Problem, error) { return random.XuWang(n[0], seed) }},
 		{"yue", "N", "N variables per level, both mixed",
 			func(n []int, seed uint64) (*model.Problem, error) { return random.Yue(n[0], seed) }},
+	}
+}
+
+func gridAttack(switching bool) func(n []int, seed uint64) (*model.Problem, error) {
+	return func(n []int, seed uint64) (*model.Problem, error) {
+		data, err := grid.Generate(n[0], n[1], seed)
+		for l := range data.Lines {
+			data.Lines[l].Switchable = switching
+		}
+		return built(data, err, grid.Build, func(m *grid.Model) *model.Problem { return m.Problem })
 	}
 }
 
