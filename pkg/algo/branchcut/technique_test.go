@@ -6,6 +6,7 @@ import (
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/builders/grid"
 	"stackelberg.example/bilevel/pkg/builders/maxflow"
 	"stackelberg.example/bilevel/pkg/builders/network"
 	"stackelberg.example/bilevel/pkg/internal/testproblems"
@@ -35,11 +36,16 @@ var trials = map[string]struct {
 	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
 	"covers": {families: lpAnswers}, "regions": {families: []family{varied(class{Linking: continuous, Follower: continuous, Followers: 3})}},
 	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
-	"max-flow": {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
+	"small-budget": {families: []family{gridAttack}},
+	"max-flow":     {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
 }
 
 func flowGame(seed uint64) *model.Problem {
 	return bilevel.Must(maxflow.Build(bilevel.Must(maxflow.Generate(3, 2, 1+int(seed%4), seed)))).Problem
+}
+
+func gridAttack(seed uint64) *model.Problem {
+	return bilevel.Must(grid.Build(bilevel.Must(grid.Generate(5, 2, seed)))).Problem
 }
 
 func pathGame(seed uint64) *model.Problem {

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"stackelberg.example/bilevel/pkg/internal/method/budget"
 	"stackelberg.example/bilevel/pkg/internal/method/covers"
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
@@ -36,6 +37,8 @@ var methods = []Method{
 		Applies: regions.Applies, Solve: regions.Solve},
 	{Name: covers.Name, Description: "branch and bound on which of the follower's inequalities are tight",
 		Applies: covers.Applies, Solve: covers.Solve},
+	{Name: budget.Name, Description: "a search over the decisions within the budget, bounded by repaired replies",
+		Applies: budget.Applies, Pessimistic: tiesAreEqual, Solve: budget.Solve},
 }
 
 // tiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.

@@ -25,9 +25,10 @@ type Structure struct {
 	// Blocks are the parts of the follower's problem that share no column.
 	Blocks []Block
 	// Each of these is nil if the form is not of its kind.
-	Game     *Game
-	Knapsack *Knapsack
-	Network  *NetworkGame
+	Game      *Game
+	Knapsack  *Knapsack
+	Network   *NetworkGame
+	Decisions *Decisions
 }
 
 // The directions of a move, which index [Structure.Locks].
@@ -45,6 +46,7 @@ func Find(f, users *solve.Form) *Structure {
 	s.Game = findGame(s)
 	s.Knapsack = findKnapsack(s)
 	s.Network = findNetwork(s)
+	s.Decisions = findDecisions(f)
 	return s
 }
 
@@ -63,6 +65,9 @@ func (s *Structure) Findings() []string {
 	add(s.Game != nil && !s.Game.Monotone, "interdiction game")
 	add(s.Knapsack != nil, "one knapsack per level")
 	add(s.Network != nil, "network follower")
+	if d := s.Decisions; d != nil && d.Loosens {
+		add(true, "at most %d of %d binaries chosen, not monotone", d.Most, len(d.Items))
+	}
 	return findings
 }
 
