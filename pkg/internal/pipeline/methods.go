@@ -33,12 +33,13 @@ var methods = []Method{
 		Applies: network.IsPathGame, Pessimistic: tiesAreEqual, Solve: network.SolvePathGame},
 	{Name: network.DualName, Description: "branch and cut on the follower's dual, with proved penalties for closed arcs",
 		Applies: network.IsFlowGame, Pessimistic: tiesAreEqual, Solve: network.SolveFlowGame},
-	{Name: regions.Name, Description: "branch and bound over polytopes of linking values, with a cap on each block's cost",
-		Applies: regions.Applies, Solve: regions.Solve},
-	{Name: covers.Name, Description: "branch and bound on which of the follower's inequalities are tight",
-		Applies: covers.Applies, Solve: covers.Solve},
 	{Name: budget.Name, Description: "a search over the decisions within the budget, bounded by repaired replies",
 		Applies: budget.Applies, Pessimistic: tiesAreEqual, Solve: budget.Solve},
+	{Name: regions.Name, Description: "branch and bound over polytopes of linking values, with a cap on each block's cost",
+		Applies: regions.Applies, Solve: regions.Solve},
+	// This one takes most linear followers, so it stays last.
+	{Name: covers.Name, Description: "branch and bound on which of the follower's inequalities are tight",
+		Applies: covers.Applies, Solve: covers.Solve},
 }
 
 // tiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.

@@ -75,6 +75,32 @@ func Forecast(seed uint64, products, periods int) *model.Problem {
 	return p
 }
 
+// InOtherUnits returns the same problem with each continuous variable in a unit of its own, up to a factor larger or smaller.
+func InOtherUnits(p *model.Problem, seed uint64, factor float64) *model.Problem {
+	q, r := p.Clone(), seeded.New(seed)
+	units := make([]float64, len(q.Vars))
+	for j := range q.Vars {
+		units[j] = 1
+		if v := &q.Vars[j]; !v.Integer {
+			units[j] = math.Pow(factor, r.Whole(-100, 100)/100)
+			v.Lower, v.Upper = v.Lower/units[j], v.Upper/units[j]
+		}
+	}
+	convert := func(terms []model.Term) {
+		for k := range terms {
+			terms[k].Coef *= units[terms[k].Var]
+		}
+	}
+	convert(q.Leader.Terms)
+	for _, o := range q.Followers {
+		convert(o.Terms)
+	}
+	for _, row := range q.Rows {
+		convert(row.Terms)
+	}
+	return q
+}
+
 // Matches fails the test unless a result proves the same as another, with no invalid bound on the way.
 func Matches(t testing.TB, got, want *solve.Result) {
 	t.Helper()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/method/faces"
@@ -21,8 +22,8 @@ const (
 	// The finder's LP charges by the step, where a cover pays by the side. Each further
 	// round divides the weights by the last direction's rates, plus this share of the largest.
 	rounds, reweighting = 2, 0.1
-	// tightSlack is the slack up to which a solution meets a side.
-	tightSlack = numeric.Feasibility / 100
+	// tightShare is the share of the usual tolerance within which a solution meets a side.
+	tightShare = 0.01
 )
 
 var inf = math.Inf(1)
@@ -47,6 +48,7 @@ type client struct {
 	penalties   penalties
 	pseudoCosts []pseudoCost
 	rootValue   float64
+	opinion     *sync.Once
 	node        int // the last one decided
 
 	// Each side is unpriced, met by the node's solution, or open.
@@ -85,6 +87,9 @@ func (c *client) Decide(w *tree.Worker) error {
 			return err
 		}
 	}
+	if err := c.askOpinion(w); err != nil {
+		return err
+	}
 	if w.Value >= c.Cutoff() {
 		w.Close(tree.Dominated)
 		return nil
@@ -110,6 +115,14 @@ func (c *client) Decide(w *tree.Worker) error {
 	}
 	c.splitAnyPair(w)
 	return nil
+}
+
+// askOpinion compares the two methods once in a search that has an incumbent and is not short.
+func (c *client) askOpinion(w *tree.Worker) (err error) {
+	if w.ID >= secondOpinion && c.Cutoff() < inf {
+		c.opinion.Do(func() { err = compareRoots(c.Run, c.rootValue) })
+	}
+	return err
 }
 
 // Finish implements [tree.Client].
@@ -147,7 +160,7 @@ func (c *client) weigh(w *tree.Worker) {
 		if c.unpriced.has(k) || s.Bound < w.Lower[s.Index] || s.Bound > w.Upper[s.Index] {
 			continue
 		}
-		slack := s.Slack(w.X)
+		slack, tightSlack := s.Slack(w.X), tightShare*numeric.Slack(s.Size+math.Abs(s.Bound))
 		if slack <= tightSlack || w.Lower[s.Index] == w.Upper[s.Index] {
 			c.met.add(k)
 			c.weights[k] = inf

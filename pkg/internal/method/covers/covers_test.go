@@ -18,6 +18,8 @@ func varied(seed uint64) testproblems.Class {
 	c := testproblems.Class{Linking: testproblems.Continuous, Follower: testproblems.Continuous, Size: int(seed % 2)}
 	if seed%3 == 0 {
 		c.Linking, c.Private = testproblems.Mixed, 1
+	} else if seed%5 == 0 {
+		c.Linking = testproblems.Integer
 	}
 	return c.Varied(seed)
 }
@@ -92,11 +94,19 @@ func TestSmallBesideHugeNumbers(t *testing.T) {
 			if err != nil {
 				continue
 			}
-			_, continuous := f.ContinuousLinking()
-			if _, integer := f.IntegerFollower(); continuous && !integer {
+			if _, integer := f.IntegerFollower(); !integer {
 				testproblems.Consistent(t, testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{}), testproblems.Exact(twin, false))
 			}
 		}
+	}
+}
+
+func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
+	for seed := range testproblems.Count(100) {
+		p := testproblems.DenseLinear(seed, 20)
+		got := testproblems.Solve(t, branchcut.Algorithm{}, testproblems.InOtherUnits(p, seed, 300), solve.Options{})
+		got.Problem = p // its units set the tolerance
+		testproblems.Matches(t, got, testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{}))
 	}
 }
 

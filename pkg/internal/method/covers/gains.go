@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"stackelberg.example/bilevel/pkg/internal/method/faces"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
 const (
-	// rateNoise is added to each rate of a tableau row, so that its rounding can only lower a penalty.
-	rateNoise = 1e-9
+	// tableauNoise, per unit of a row's largest coefficient, is added to each rate and taken off each price, so that rounding can only lower a penalty.
+	tableauNoise = 1e-9
 	// penaltySafety is the share of a penalty that is kept against rounding.
 	penaltySafety = 1 - 1e-6
 	// memory is the number of samples from which older ones fade.
@@ -37,6 +38,10 @@ func (p *penalties) begin(w *tree.Worker) {
 	if !p.cone.Rates(p.cost, p.prices) {
 		p.cone = nil
 	}
+	_, largest := numeric.Extremes(p.cost.Value)
+	for k := range p.prices {
+		p.prices[k] -= tableauNoise * largest
+	}
 }
 
 // perUnit is the least rise of the leader's cost per unit of a side's slack that is used up.
@@ -52,7 +57,7 @@ func (p *penalties) perUnit(s *faces.Side) float64 {
 	}
 	least := math.MaxFloat32
 	for k, rate := range p.rates {
-		if rate = s.Sign*rate + rateNoise; p.prices[k] < least*rate && rate > 0 {
+		if rate = s.Sign*rate + tableauNoise*s.Size; p.prices[k] < least*rate && rate > 0 {
 			least = p.prices[k] / rate
 		}
 	}

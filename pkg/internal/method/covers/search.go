@@ -2,29 +2,61 @@ package covers
 
 import (
 	"errors"
+	"slices"
+	"sync"
 
-	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/kkt"
 	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/method/complementarity"
 	"stackelberg.example/bilevel/pkg/internal/method/faces"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/internal/tree"
+	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
 // Name switches the method off.
 const Name = "covers"
 
-// errHandOver ends a search whose relaxation gives it nothing to go by.
-var errHandOver = errors.New("the relaxation is unbounded")
+const (
+	// widestSpread is the ratio of two coefficients of a row or an objective up to which covers and penalties are trusted in floating point.
+	widestSpread = 1e6
+	// secondOpinion is the node at which the search compares its root with that of the complementarity method,
+	// which takes over if its strong-duality row closes more than dualityShare of the gap.
+	secondOpinion, dualityShare = 200, 0.75
+)
 
-// Applies takes a linear follower with a continuous linking variable. Covers and penalties
-// are worked out in floating point, so it leaves delicate numbers to the engines' certificates.
+var errHandOver = errors.New("the complementarity method is the better one")
+
+// Applies takes what the complementarity method would, unless small numbers stand beside huge ones.
 func Applies(s *structure.Structure) bool {
 	f := s.Form
-	_, continuous := f.ContinuousLinking()
-	return s.LinearFollower && continuous && !certify.DelicateRows(f.Rows) && !certify.DelicateTerms(f.Cost) && !certify.DelicateTerms(f.FollowerCost)
+	wide := func(values []float64) bool {
+		smallest, largest := numeric.Extremes(values)
+		return largest > widestSpread*smallest
+	}
+	return complementarity.Suits(s) && !wide(f.Cost) && !wide(f.FollowerCost) &&
+		!slices.ContainsFunc(f.Rows, func(r milp.Row) bool { return wide(r.Value) })
+}
+
+// compareRoots returns errHandOver if the strong-duality row lifts the bound of the high-point relaxation most of the way to the incumbent.
+func compareRoots(run *reformulate.Run, highPoint float64) error {
+	system := kkt.New(run.Form)
+	row, bounded := system.StrongDuality(run.Form.Lower, run.Form.Upper)
+	if !bounded {
+		return nil
+	}
+	system.Problem.Rows = append(system.Problem.Rows, row)
+	root, err := milp.SolveLP(run.Context(), run.Engine, system.Problem, milp.Limits{})
+	if err != nil || root.Status != milp.Optimal {
+		return method.IgnoreDoubt(err)
+	}
+	if root.Objective-highPoint > dualityShare*(run.Cutoff()-highPoint) {
+		return errHandOver
+	}
+	return nil
 }
 
 // Solve is like [solve.Algorithm.Search]. What it cannot settle goes to the complementarity method.
@@ -43,6 +75,7 @@ func search(run *reformulate.Run, walkShare float64) (bound float64, err error) 
 	sides, relaxation := faces.Sides(f), f.HighPoint()
 	axes := axisCovers(f, sides)
 	t := tree.NewSearch(relaxation)
+	var opinion sync.Once
 	for range max(run.Options.Threads, 1) {
 		if err := run.Err(); err != nil {
 			return -inf, err
@@ -53,6 +86,7 @@ func search(run *reformulate.Run, walkShare float64) (bound float64, err error) 
 		}
 		defer lp.Close()
 		c := newClient(run, sides, axes)
+		c.opinion = &opinion
 		if c.finder, err = newFinder(f, run.Engine, sides); err != nil {
 			return -inf, err
 		}

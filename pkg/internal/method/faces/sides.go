@@ -15,6 +15,8 @@ type Side struct {
 	Index       int
 	Sign, Bound float64
 	Terms       milp.Row
+	// Size is the largest coefficient among the Terms.
+	Size float64
 	// Normal is Sign times the follower's terms, over positions in the form's FollowerCols.
 	Normal milp.Row
 }
@@ -28,6 +30,7 @@ func Sides(f *solve.Form) (sides []Side) {
 				continue
 			}
 			s.Index, s.Terms = index, terms
+			_, s.Size = numeric.Extremes(terms.Value)
 			for k, j := range terms.Index {
 				if f.IsFollower[j] {
 					s.Normal.Append(position[j], s.Sign*terms.Value[k])

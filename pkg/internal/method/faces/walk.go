@@ -109,7 +109,7 @@ func (w *Walk) From(point []float64, pivots int) error {
 func (w *Walk) price(point []float64) {
 	for k := range w.sides {
 		w.slacks[k] = 0
-		if slack := w.sides[k].Slack(point); slack > numeric.Feasibility {
+		if slack := w.sides[k].Slack(point); slack > numeric.Feasibility*w.sides[k].Size {
 			w.slacks[k] = slack
 		}
 	}

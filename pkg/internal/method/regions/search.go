@@ -29,10 +29,11 @@ const (
 
 var errHandOver = errors.New("the linking values do not fit in a polytope of few vertices")
 
-// Applies takes what [covers.Applies] does, if the linking variables are few and more blocks than that depend on them.
+// Applies takes what [covers.Applies] does, if the linking variables are few, some are continuous, and more blocks than that depend on them.
 func Applies(s *structure.Structure) bool {
 	f := s.Form
-	if len(f.Linking) > mostLinking {
+	_, continuous := f.ContinuousLinking()
+	if !continuous || len(f.Linking) > mostLinking {
 		return false
 	}
 	links := func(i int) bool {
