@@ -83,7 +83,7 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	form, err := NewForm(p)
+	form, err := NewProductForm(p)
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +93,7 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 		defer cancel()
 	}
 	form.ctx = ctx
-	if err := accepts(algorithm, form, opts); err != nil {
+	if err := Accepts(algorithm, form, opts.Pessimistic); err != nil {
 		return nil, err
 	}
 	engine, err := engines.Open(opts.Engine)
@@ -103,7 +103,7 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 	run := newRun(ctx, form, engine, opts, started)
 	defer run.close()
 	verdict := Unproved
-	if err = run.start(); err == nil {
+	if err = run.start(algorithm); err == nil {
 		verdict, err = algorithm.Search(run)
 	} else if _, refused := errors.AsType[*OptionError](err); refused {
 		return nil, err
@@ -114,16 +114,6 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 		return nil, fmt.Errorf("%s: %w", algorithm.Name(), err)
 	}
 	return form.noteHugeBounds(run.result(algorithm.Name(), status)), nil
-}
-
-func accepts(algorithm Algorithm, form *Form, opts Options) error {
-	if !opts.Pessimistic {
-		return algorithm.Accepts(form)
-	}
-	if a, ok := algorithm.(PessimisticAlgorithm); ok {
-		return a.AcceptsPessimistic(form)
-	}
-	return &UnsupportedError{algorithm.Name(), "ties to go the leader's way", "the solve is pessimistic", "auto"}
 }
 
 // conclude turns the end of a search into a status.
@@ -198,9 +188,9 @@ func (r *Run) result(algorithm string, status Status) *Result {
 	res.Gap = RelativeGap(res.Objective, res.Bound)
 	if r.point != nil {
 		res.Point, res.Verified, res.FollowerObjective = r.point, true, 0
-		for _, o := range p.Followers {
-			res.FollowerObjectives = append(res.FollowerObjectives, o.Value(r.point))
-			res.FollowerObjective += o.Value(r.point)
+		for k := range p.Followers {
+			value := p.Value(model.Level(k+1), r.point)
+			res.FollowerObjectives, res.FollowerObjective = append(res.FollowerObjectives, value), res.FollowerObjective+value
 		}
 	}
 	return res

@@ -11,10 +11,10 @@ import (
 )
 
 // DefaultAlgorithm names the algorithm that suits the problem's class: "yue" for continuous
-// linking variables with an integer follower, and otherwise "branch-and-cut".
+// linking variables with an integer follower in a linear problem, and otherwise "branch-and-cut".
 func (f *Form) DefaultAlgorithm() string {
 	_, continuous := f.ContinuousLinking()
-	if _, integer := f.IntegerFollower(); continuous && integer {
+	if _, integer := f.IntegerFollower(); continuous && integer && f.Problem.Linear() {
 		return "yue"
 	}
 	return "branch-and-cut"

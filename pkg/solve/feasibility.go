@@ -81,7 +81,7 @@ func (f *Form) Violations(point []float64) []Violation {
 	}
 	for i, r := range f.Problem.Rows {
 		if !f.rowHolds(i, point) {
-			sum := r.Activity(point)
+			sum := f.Problem.Activity(i, point)
 			add(RowViolation, r.Name, r.Level, sum, min(max(sum, r.Lower), r.Upper))
 		}
 	}
@@ -95,6 +95,9 @@ func (f *Form) withinBounds(col int, value float64) bool {
 
 func (f *Form) rowHolds(row int, point []float64) bool {
 	r := &f.Rows[row]
+	if len(r.Index) == 0 && f.Problem != nil && f.Problem.RowProducts[f.Problem.Rows[row].Name] != nil {
+		return f.productRowHolds(row, point)
+	}
 	sum, slack := numeric.SumWithSlack(r.Index, r.Value, point, f.Integer)
 	return sum >= r.Lower-slack && sum <= r.Upper+slack
 }
@@ -120,6 +123,10 @@ func (f *Form) FollowerAccepts(point []float64, optimalCost float64) bool {
 
 // AsBadForLeader reports whether the reply in a point costs the leader no less than that in another, within tolerance.
 func (f *Form) AsBadForLeader(point, other []float64) bool {
+	if f.Problem != nil && !f.Problem.Linear() {
+		own := f.CostAt(point)
+		return f.CostAt(other) <= own+numeric.Slack(math.Abs(own))
+	}
 	own, slack := f.sumWithSlack(f.Cost, f.FollowerCols, point)
 	cost, _ := f.sumWithSlack(f.Cost, f.FollowerCols, other)
 	return cost <= own+slack

@@ -64,6 +64,9 @@ func (f *Form) overFollowerCols(rows []int) (p *milp.Problem, leaderParts []milp
 
 // NewFollower loads the follower's program. Close it after use.
 func NewFollower(f *Form, engine milp.Engine) (*Follower, error) {
+	if f.Problem != nil && !f.Problem.Linear() {
+		return nil, refuseProducts("NewFollower", f.Problem, "the form of FollowersAt")
+	}
 	p, leaderParts := f.FollowerProblem()
 	replies, err := engine.Load(p)
 	if err != nil {

@@ -43,19 +43,25 @@ type Form struct {
 	// Coupling lists the LeaderRows that hold a follower's column.
 	Linking, Coupling []int
 
-	closeCalls *closeCalls
-	costScale  float64         // Cost is the leader's coefficients times this
-	ctx        context.Context // of the solve, for the checks of assumptions
+	closeCalls    *closeCalls
+	costScale     float64         // Cost is the leader's coefficients times this
+	costShift     float64         // what a cost holds of the leader's constant
+	followerScale []float64       // like costScale, for each follower
+	ctx           context.Context // of the solve, for the checks of assumptions
 }
 
-// NewForm validates a problem and brings it to standard form.
+// NewForm validates a linear problem and brings it to standard form.
 func NewForm(p *model.Problem) (*Form, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	if !p.Linear() {
-		return nil, &UnsupportedError{"this method", "a problem without products and duals", p.Nonlinearity(), ""}
+		return nil, refuseProducts("NewForm", p, "NewProductForm")
 	}
+	return newForm(p)
+}
+
+func newForm(p *model.Problem) (*Form, error) {
 	f := &Form{Problem: p, ctx: context.Background()}
 	f.addColumns()
 	f.addRows()
@@ -66,7 +72,7 @@ func NewForm(p *model.Problem) (*Form, error) {
 	f.costScale = f.addObjective(f.Cost, p.Leader, func(model.Var) bool { return true })
 	f.FollowerCost = make([]float64, len(p.Vars))
 	for _, o := range p.Followers {
-		f.addObjective(f.FollowerCost, o, func(v model.Var) bool { return f.IsFollower[v] })
+		f.followerScale = append(f.followerScale, f.addObjective(f.FollowerCost, o, func(v model.Var) bool { return f.IsFollower[v] }))
 	}
 	f.CostStep, f.FollowerStep = numeric.Step(f.Cost, f.Integer), numeric.Step(f.FollowerCost, f.Integer)
 	f.closeCalls = newCloseCalls(f)
@@ -146,11 +152,16 @@ func (f *Form) Objective(cost float64) float64 {
 	if !numeric.Finite(cost) {
 		return math.NaN()
 	}
-	return cost/f.costScale + f.Problem.Leader.Constant
+	return (cost-f.costShift)/f.costScale + f.Problem.Leader.Constant
 }
 
 // CostAt is the leader's cost at a point.
-func (f *Form) CostAt(point []float64) float64 { return numeric.Dot(f.Cost, point) }
+func (f *Form) CostAt(point []float64) float64 {
+	if f.Problem != nil && f.Problem.ObjectiveProducts[model.Leader] != nil {
+		return f.costScale * f.Problem.Value(model.Leader, point)
+	}
+	return numeric.Dot(f.Cost, point)
+}
 
 // FollowerCostAt is the follower's cost at a point.
 func (f *Form) FollowerCostAt(point []float64) float64 { return numeric.Dot(f.FollowerCost, point) }

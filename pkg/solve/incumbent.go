@@ -5,6 +5,7 @@ import (
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/model"
 )
 
 // boundNoise is how many times the usual slack a verified point must undercut the bound to refute it.
@@ -24,7 +25,7 @@ func (r *Run) Offer(point []float64) (bool, error) {
 	if err == nil && cost >= r.Cutoff() {
 		return improved, nil
 	}
-	if err == nil && !r.Options.Pessimistic {
+	if err == nil && !r.Options.Pessimistic && r.Form.Problem.Linear() {
 		var repaired bool
 		repaired, err = r.repair(point)
 		improved = improved || repaired
@@ -76,7 +77,7 @@ func (r *Run) install(point []float64) bool {
 	}
 	r.point, r.cost = point, cost
 	r.cutoff.Store(math.Float64bits(numeric.Cutoff(cost, r.Form.CostStep)))
-	event := Event{Kind: IncumbentEvent, Value: r.Form.Problem.Leader.Value(point), Point: point}
+	event := Event{Kind: IncumbentEvent, Value: r.Form.Problem.Value(model.Leader, point), Point: point}
 	r.emit(event)
 	if r.Options.Progress != nil {
 		r.Options.Progress(r.stamped(event))

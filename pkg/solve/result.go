@@ -34,7 +34,7 @@ func (s Status) Proved() bool { return s == Optimal || s == Infeasible || s == U
 type Result struct {
 	Problem *model.Problem
 	Status  Status
-	// Point is the best point found, indexed by [model.Var], or nil.
+	// Point is the best point found, indexed by [model.Var], or nil. It holds any duals too.
 	Point []float64
 	// Verified says that Point passed the check of rows, bounds, integrality and a
 	// fresh solve of the follower. It is true whenever there is a point.
@@ -70,7 +70,7 @@ func (r *Result) Value(name string) float64 {
 	return math.NaN()
 }
 
-// Values returns the point by variable name, or nil if there is none.
+// Values returns the point by variable name, without the duals, or nil if there is none.
 func (r *Result) Values() map[string]float64 {
 	if r.Point == nil {
 		return nil
@@ -79,7 +79,23 @@ func (r *Result) Values() map[string]float64 {
 	for j, v := range r.Problem.Vars {
 		values[v.Name] = r.Point[j]
 	}
+	for _, d := range r.Problem.Duals {
+		delete(values, r.Problem.Vars[d.Var].Name)
+	}
 	return values
+}
+
+// Duals returns the dual values that the problem uses, by row name. It is nil if there are none, or if there is no point.
+// They are verified like the point.
+func (r *Result) Duals() map[string]float64 {
+	if r.Point == nil || len(r.Problem.Duals) == 0 {
+		return nil
+	}
+	duals := make(map[string]float64, len(r.Problem.Duals))
+	for _, d := range r.Problem.Duals {
+		duals[d.Row] = r.Point[d.Var]
+	}
+	return duals
 }
 
 // RelativeGap is the formula of [Result.Gap]. It is NaN if either figure is.

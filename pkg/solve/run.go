@@ -10,6 +10,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/model"
 )
 
 const progressInterval = 100 * time.Millisecond
@@ -140,7 +141,7 @@ func (r *Run) reported() (objective, bound float64) {
 	if r.point == nil {
 		return math.NaN(), r.Form.Objective(r.bound)
 	}
-	objective = r.Form.Problem.Leader.Value(r.point)
+	objective = r.Form.Problem.Value(model.Leader, r.point)
 	if r.bound >= r.cost {
 		return objective, objective
 	}

@@ -12,12 +12,12 @@ import (
 )
 
 // Point turns values by name into a point. They must cover the leader's variables, and either all of
-// the followers' or none, as whole reports. A variable that its bounds fix may be left out.
+// the followers' or none, as whole reports. A variable that its bounds fix may be left out. So may a dual, which is then NaN.
 func (f *Form) Point(values map[string]float64) (point []float64, whole bool, err error) {
 	point = f.AnyPoint()
 	unused := maps.Clone(values)
 	var missing [2][]string // of the leader and of the followers
-	replied := false
+	replied, isDual := false, f.Problem.IsDual()
 	for j, v := range f.Problem.Vars {
 		value, given := values[v.Name]
 		delete(unused, v.Name)
@@ -26,6 +26,8 @@ func (f *Form) Point(values map[string]float64) (point []float64, whole bool, er
 			return nil, false, fmt.Errorf("the value of %q is %v", v.Name, value)
 		case given:
 			point[j], replied = value, replied || f.IsFollower[j]
+		case isDual[j]:
+			point[j] = math.NaN()
 		case f.Lower[j] != f.Upper[j]:
 			side := min(v.Level, model.Follower)
 			missing[side] = append(missing[side], v.Name)
@@ -50,7 +52,7 @@ func oneOf(names []string) string {
 }
 
 // start makes Options.Start the first incumbent.
-func (r *Run) start() error {
+func (r *Run) start(algorithm Algorithm) error {
 	if len(r.Options.Start) == 0 {
 		return nil
 	}
@@ -59,7 +61,10 @@ func (r *Run) start() error {
 		return &OptionError{"start", err.Error()}
 	}
 	objection := ""
-	if !whole {
+	switch {
+	case !r.Form.Problem.Linear() && (!whole || slices.ContainsFunc(point, math.IsNaN)):
+		point, objection, err = r.completeWith(algorithm, r.Form.Rounded(point), whole)
+	case !whole:
 		point, objection, err = r.complete(r.Form.Rounded(point))
 	}
 	if objection == "" && err == nil {

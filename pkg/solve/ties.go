@@ -25,6 +25,9 @@ type Ties struct {
 
 // NewTies loads the program of the optimal replies. Close it after use.
 func NewTies(f *Form, engine milp.Engine) (*Ties, error) {
+	if !f.Problem.Linear() {
+		return nil, refuseProducts("NewTies", f.Problem, "the problem of AtDecision")
+	}
 	t := &Ties{form: f, engine: engine, followers: f.Followers(), cost: make([]float64, len(f.FollowerCols))}
 	var p *milp.Problem
 	p, t.leaderParts = f.overFollowerCols(slices.Concat(f.FollowerRows, f.Coupling))

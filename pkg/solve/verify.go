@@ -29,6 +29,9 @@ func (r *Run) verified(point []float64) (checked []float64, objection string, er
 
 // objection is the part of verification that works with the tolerances.
 func (r *Run) objection(point []float64) (string, error) {
+	if !r.Form.Problem.Linear() {
+		return r.productObjection(point)
+	}
 	if !r.Form.Satisfies(point) {
 		return r.Form.Violations(point)[0].String(), nil
 	}
@@ -38,7 +41,7 @@ func (r *Run) objection(point []float64) (string, error) {
 		}
 	}
 	if r.Options.Pessimistic {
-		return r.pessimisticObjection(point)
+		return r.pessimisticObjection(r.Form, point)
 	}
 	return "", nil
 }
@@ -97,8 +100,7 @@ func (f *Form) isCheapestFlow(point []float64) bool {
 }
 
 // pessimisticObjection expects a point whose follower's part is optimal.
-func (r *Run) pessimisticObjection(point []float64) (string, error) {
-	f := r.Form
+func (r *Run) pessimisticObjection(f *Form, point []float64) (string, error) {
 	if len(f.Coupling) == 0 && !slices.ContainsFunc(f.FollowerCols, func(j int) bool { return f.Cost[j] != -f.FollowerCost[j] }) {
 		return "", nil // every optimal reply costs the leader the same
 	}

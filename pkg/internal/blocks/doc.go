@@ -1,0 +1,2 @@
+// Package blocks finds the parts of a program that share no column.
+package blocks
