@@ -29,7 +29,7 @@ func Choose(p *Problem, opts Options) (solve.Algorithm, error) {
 	if _, open := algorithm.(*deferred); !open {
 		return algorithm, err
 	}
-	form, err := solve.NewForm(p)
+	form, err := solve.NewProductForm(p)
 	if err != nil {
 		return nil, err
 	}
@@ -85,13 +85,13 @@ type Fit struct {
 
 // Fits tells, for each algorithm but "auto", whether it applies to a problem and why not.
 func Fits(p *Problem) ([]Fit, error) {
-	form, err := solve.NewForm(p)
+	form, err := solve.NewProductForm(p)
 	if err != nil {
 		return nil, err
 	}
 	var fits []Fit
 	for _, a := range (Options{}).configured() {
-		err := a.Accepts(form)
+		err := solve.Accepts(a, form, false)
 		refusal, refused := errors.AsType[*UnsupportedError](err)
 		if err != nil && !refused {
 			return nil, err

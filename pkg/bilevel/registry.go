@@ -52,6 +52,13 @@ type deferred struct {
 	options Options
 }
 
+func (d *deferred) AcceptsProducts(f *solve.Form, pessimistic bool) (err error) {
+	if d.Algorithm, err = d.options.automatic(f); err != nil {
+		return err
+	}
+	return solve.Accepts(d.Algorithm, f, pessimistic)
+}
+
 func (d *deferred) Accepts(f *solve.Form) (err error) {
 	if d.Algorithm, err = d.options.automatic(f); err != nil {
 		return err

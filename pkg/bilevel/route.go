@@ -2,6 +2,7 @@ package bilevel
 
 import (
 	"context"
+	"errors"
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/algo/pessimistic"
@@ -40,9 +41,18 @@ func Plan(ctx context.Context, p *Problem, opts Options) (*Route, error) {
 	default:
 		return route, nil
 	}
-	form, err := solve.NewForm(p)
+	form, err := solve.NewProductForm(p)
 	if err != nil {
 		return nil, err
+	}
+	if !p.Linear() {
+		planned, err := pipeline.PlanProducts(ctx, form, choice)
+		if _, refused := errors.AsType[*UnsupportedError](err); refused {
+			route.Note = err.Error()
+			return route, nil
+		}
+		route.Method, route.Description, route.Variables, route.Rows, route.Findings = planned.Describe(ctx, choice)
+		return route, context.Cause(ctx)
 	}
 	planned := pipeline.Plan(ctx, form, choice)
 	route.Variables, route.Rows = len(planned.Structure.Form.Cost), len(planned.Structure.Form.Rows)

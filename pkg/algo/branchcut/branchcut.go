@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/method/complementarity"
 	"stackelberg.example/bilevel/pkg/internal/pipeline"
@@ -32,16 +33,35 @@ func (Algorithm) Name() string { return "branch-and-cut" }
 
 // Accepts refuses a continuous linking variable together with an integer follower.
 func (a Algorithm) Accepts(f *solve.Form) error {
-	for _, name := range a.Without {
-		if !slices.Contains(Techniques(), name) {
-			return &solve.OptionError{Option: "without", Reason: fmt.Sprintf("there is no technique %q; choose from %s", name, strings.Join(Techniques(), ", "))}
-		}
+	if err := a.checkNames(); err != nil {
+		return err
 	}
 	x, continuous := f.ContinuousLinking()
 	y, integer := f.IntegerFollower()
 	if continuous && integer {
 		return &solve.UnsupportedError{Algorithm: a.Name(), Assumption: "integer linking variables or a continuous follower",
 			Culprit: fmt.Sprintf("the linking variable %q is continuous and the follower's %q is integer", f.Name(x), f.Name(y)), Instead: "yue"}
+	}
+	return nil
+}
+
+// AcceptsProducts implements [solve.ProductAlgorithm].
+func (a Algorithm) AcceptsProducts(f *solve.Form, _ bool) error {
+	if err := a.checkNames(); err != nil {
+		return err
+	}
+	return pipeline.AcceptsProducts(f, a.options())
+}
+
+func (a Algorithm) options() pipeline.Options {
+	return pipeline.Options{Without: a.Without, PlugIns: a.extended(), Projection: yue.Algorithm{}}
+}
+
+func (a Algorithm) checkNames() error {
+	for _, name := range a.Without {
+		if !slices.Contains(Techniques(), name) {
+			return &solve.OptionError{Option: "without", Reason: fmt.Sprintf("there is no technique %q; choose from %s", name, strings.Join(Techniques(), ", "))}
+		}
 	}
 	return nil
 }
@@ -53,7 +73,7 @@ func (a Algorithm) extended() bool { return len(a.Separators)+len(a.Heuristics)+
 
 // Search implements [solve.Algorithm].
 func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
-	return pipeline.Search(run, pipeline.Options{Without: a.Without, PlugIns: a.extended()}, a.searchTree)
+	return pipeline.Search(run, a.options(), a.searchTree)
 }
 
 // searchTree is for the problems that no more special method takes.

@@ -37,6 +37,14 @@ func (Algorithm) AcceptsPessimistic(f *solve.Form) error {
 	return nil
 }
 
+// AcceptsProducts wants a pessimistic solve, of a problem that is a linear one with integer linking variables once its products are rows.
+func (a Algorithm) AcceptsProducts(f *solve.Form, pessimistic bool) error {
+	if !pessimistic {
+		return a.Accepts(f)
+	}
+	return pipeline.AcceptsProducts(f, pipeline.ForPessimist(a.NoPresolve))
+}
+
 // Search implements [solve.Algorithm].
 func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
 	return pipeline.Search(run, pipeline.ForPessimist(a.NoPresolve), searchBoxes)

@@ -6,6 +6,7 @@ import (
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
 	"stackelberg.example/bilevel/pkg/internal/method/regions"
+	"stackelberg.example/bilevel/pkg/internal/method/tolls"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -47,7 +48,7 @@ func tiesAreEqual(s *structure.Structure) bool { return s.ZeroSum > 0 && len(s.F
 
 // Names lists what [Options.Without] can switch off.
 func Names() []string {
-	names := []string{Presolve}
+	names := []string{Presolve, Linearization, tolls.Name}
 	for _, m := range methods {
 		names = append(names, m.Name)
 	}

@@ -22,6 +22,8 @@ type Options struct {
 	Without     []string
 	// PlugIns says that the user has some. They see the user's own variables, and only the tree calls them.
 	PlugIns bool
+	// Projection takes what products leave, if that has a continuous linking variable and an integer follower.
+	Projection solve.Algorithm
 }
 
 // ForPessimist returns the options of a pessimistic solve.
@@ -106,8 +108,18 @@ func (r *Route) Describe(opts Options) (name, description string) {
 	return "replies", "branch and cut on the high-point relaxation, with cuts from the follower's replies"
 }
 
+// Tree is the calling algorithm's own search.
+type Tree func(*reformulate.Run, *structure.Structure) (solve.Verdict, error)
+
 // Search follows the route for a run, and calls tree where it has no method.
-func Search(user *solve.Run, opts Options, tree func(*reformulate.Run, *structure.Structure) (solve.Verdict, error)) (solve.Verdict, error) {
+func Search(user *solve.Run, opts Options, tree Tree) (solve.Verdict, error) {
+	if !user.Form.Problem.Linear() {
+		return searchProducts(user, opts, tree)
+	}
+	return searchLinear(reformulate.Direct(user), opts, tree)
+}
+
+func searchLinear(user *reformulate.Run, opts Options, tree Tree) (solve.Verdict, error) {
 	// A follower that can gain for ever does so wherever it is feasible, so no decision is allowed.
 	if ray, err := user.Form.FollowerRay(user.Context(), user.Engine); err != nil || ray != nil {
 		return solve.Exhausted, err
@@ -116,7 +128,7 @@ func Search(user *solve.Run, opts Options, tree func(*reformulate.Run, *structur
 	if err := user.Err(); err != nil {
 		return solve.Unproved, err
 	}
-	run := reformulate.Direct(user).Through(route.Presolved)
+	run := user.Through(route.Presolved)
 	if route.Presolved != nil {
 		removed := len(user.Form.Cost) + len(user.Form.Rows) - len(run.Form.Cost) - len(run.Form.Rows)
 		run.Count(Presolve, float64(max(removed, 0)))

@@ -26,6 +26,7 @@ type node struct {
 	depth    int
 	// distance is how far the decision moves a fractional value, up if positive; 0 for other decisions.
 	distance float64
+	tag      any // the client's
 }
 
 // bytes estimates the memory that an open node keeps alive.

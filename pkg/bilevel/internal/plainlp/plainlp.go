@@ -2,6 +2,7 @@ package plainlp
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -26,7 +27,7 @@ func Restate(p *model.Problem, moveConstant bool) (*model.Problem, error) {
 		return nil, fmt.Errorf("the LP format cannot hold the variable name %q; write a .blp file", one.Name)
 	}
 	q := *p
-	q.Rows = nil
+	q.Rows, q.RowProducts = nil, maps.Clone(p.RowProducts)
 	for i, r := range p.Rows {
 		if _, halves := joined(p.Rows[i:]); halves {
 			return nil, fmt.Errorf("the LP format cannot hold the row name %q; write a .blp file", r.Name)
@@ -39,6 +40,10 @@ func Restate(p *model.Problem, moveConstant bool) (*model.Problem, error) {
 		lower.Name, lower.Upper = r.Name+lowerHalf, model.Inf
 		upper.Name, upper.Lower = r.Name+upperHalf, -model.Inf
 		q.Rows = append(q.Rows, lower, upper)
+		if products := p.RowProducts[r.Name]; products != nil {
+			delete(q.RowProducts, r.Name)
+			q.RowProducts[lower.Name], q.RowProducts[upper.Name] = products, products
+		}
 	}
 	if moveConstant && p.Leader.Constant != 0 {
 		q.Vars = append(slices.Clip(p.Vars), one)
@@ -51,14 +56,17 @@ func Restate(p *model.Problem, moveConstant bool) (*model.Problem, error) {
 // Restore undoes [Restate]. It never changes what a problem means.
 func Restore(p *model.Problem) *model.Problem {
 	q := *p
-	q.Rows = slices.Grow([]model.Row(nil), len(p.Rows))
+	q.Rows, q.RowProducts = slices.Grow([]model.Row(nil), len(p.Rows)), maps.Clone(p.RowProducts)
 	names, _ := nameindex.Of(len(p.Rows), func(i int) string { return p.Rows[i].Name })
 	taken := func(name string) bool {
 		_, found := names.Find([]byte(name))
 		return found
 	}
 	for rest := p.Rows; len(rest) > 0; {
-		if r, halves := joined(rest); halves && !taken(r.Name) {
+		if r, halves := joined(rest); halves && !taken(r.Name) && slices.Equal(p.RowProducts[rest[0].Name], p.RowProducts[rest[1].Name]) {
+			q.SetRowProducts(r.Name, p.RowProducts[rest[0].Name])
+			q.SetRowProducts(rest[0].Name, nil)
+			q.SetRowProducts(rest[1].Name, nil)
 			q.Rows, rest = append(q.Rows, r), rest[2:]
 		} else {
 			q.Rows, rest = append(q.Rows, rest[0]), rest[1:]
@@ -94,7 +102,11 @@ func joined(rows []model.Row) (r model.Row, halves bool) {
 func carriesConstant(p *model.Problem) bool {
 	last := model.Var(len(p.Vars) - 1)
 	endsInIt := func(terms []model.Term) bool { return len(terms) > 0 && terms[len(terms)-1].Var == last }
-	return last > 0 && p.Vars[last] == one && p.Leader.Constant == 0 && endsInIt(p.Leader.Terms) &&
+	multiplied := func(products []model.Product) bool {
+		return slices.ContainsFunc(products, func(q model.Product) bool { return q.A == last || q.B == last })
+	}
+	return !slices.ContainsFunc(slices.AppendSeq(slices.Collect(maps.Values(p.RowProducts)), maps.Values(p.ObjectiveProducts)), multiplied) &&
+		last > 0 && p.Vars[last] == one && p.Leader.Constant == 0 && endsInIt(p.Leader.Terms) &&
 		!slices.ContainsFunc(p.Rows, func(r model.Row) bool { return endsInIt(r.Terms) }) &&
 		!slices.ContainsFunc(p.Followers, func(o model.Objective) bool { return endsInIt(o.Terms) })
 }
