@@ -2,6 +2,7 @@ package auxfile
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -16,8 +17,9 @@ import (
 // An error is a *format.Error, and its line is in the aux file.
 func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	p := &model.Problem{Name: single.Name, Vars: slices.Clone(single.Vars), Rows: slices.Clone(single.Rows), Leader: single.Leader}
-	if !single.Linear() {
-		return nil, textfile.Errorf(0, "an aux file cannot go with this problem, as %s", single.Nonlinearity())
+	p.RowProducts, p.ObjectiveProducts, p.Duals = single.RowProducts, single.ObjectiveProducts, single.Duals
+	if f.lines["IB"] != 0 && !single.Linear() {
+		return nil, textfile.Errorf(f.lines["IB"], "IC and IB need a linear model, but %s", single.Nonlinearity())
 	}
 	if f.Name != "" {
 		p.Name = f.Name
@@ -69,6 +71,11 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	if f.lines["IB"] != 0 {
 		return p, f.checkInterdiction(p)
 	}
+	if !p.Linear() { // only now is it known which products are the follower's own
+		if err := p.Validate(); err != nil {
+			return nil, textfile.Errorf(0, "%w", err)
+		}
+	}
 	return p, nil
 }
 
@@ -90,6 +97,12 @@ func rangeSlacks(p *model.Problem, except []int) []int {
 	}
 	if len(slacks) == 0 {
 		return nil
+	}
+	for _, products := range append(slices.Collect(maps.Values(p.RowProducts)), p.ObjectiveProducts[model.Leader]) {
+		for _, q := range products {
+			delete(slacks, q.A)
+			delete(slacks, q.B)
+		}
 	}
 	for _, j := range except {
 		delete(slacks, model.Var(j))

@@ -37,8 +37,13 @@ func Split(p *model.Problem, dialect Dialect) (single *model.Problem, f *File, e
 	if err := p.Validate(); err != nil {
 		return nil, nil, err
 	}
-	if !p.Linear() {
-		return nil, nil, textfile.Errorf(0, "an aux file cannot hold this problem, as %s; write a .blp file", p.Nonlinearity())
+	switch {
+	case len(p.Duals) > 0:
+		return nil, nil, textfile.Errorf(0, "an aux file cannot hold the dual of the row %q; write a .blp file", p.Duals[0].Row)
+	case p.ObjectiveProducts[model.Follower] != nil:
+		return nil, nil, textfile.Errorf(0, "an aux file cannot hold the products in the follower's objective; write a .blp file")
+	case dialect == Interdiction && !p.Linear():
+		return nil, nil, textfile.Errorf(0, "IC and IB cannot describe this problem, as %s; choose another dialect", p.Nonlinearity())
 	}
 	if len(p.Followers) > 1 {
 		return nil, nil, textfile.Errorf(0, "an aux file holds one follower, and the problem has %d; write a .blp file", len(p.Followers))
@@ -62,7 +67,9 @@ func Split(p *model.Problem, dialect Dialect) (single *model.Problem, f *File, e
 		}
 		return single, f, nil
 	}
-	return flatten(p.Name, p.Vars, p.Rows, p.Leader), f, nil
+	single = flatten(p.Name, p.Vars, p.Rows, p.Leader)
+	single.RowProducts, single.ObjectiveProducts = p.RowProducts, p.ObjectiveProducts
+	return single, f, nil
 }
 
 // flatten gives everything to the leader.

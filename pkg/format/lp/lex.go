@@ -9,7 +9,7 @@ import (
 	"stackelberg.example/bilevel/internal/textfile"
 )
 
-// kind is one of the constants below, or the character + - * or < > = for the three relations.
+// kind is one of the constants below, or the character + - * [ ] ^ / or < > = for the three relations.
 type kind byte
 
 const (
@@ -27,11 +27,12 @@ type scanner struct {
 	lastLine int  // of the token before this one
 	first    bool // of its line
 
-	lines  *textfile.Lines
-	rest   []byte
-	title  string // the problem's name, from a comment
-	spaced bool   // the file's writer parts all tokens by spaces, and lets names hold operators
-	err    error
+	lines     *textfile.Lines
+	rest      []byte
+	title     string // the problem's name, from a comment
+	spaced    bool   // the file's writer parts all tokens by spaces, and lets names hold operators
+	inBracket bool
+	err       error
 }
 
 func (s *scanner) isRelation() bool { return s.kind == '<' || s.kind == '>' || s.kind == '=' }
@@ -115,8 +116,13 @@ func (s *scanner) next() {
 		s.take('-', len("−"))
 	case c == '<', c == '>', c == '=':
 		s.scanRelation()
+	case c == '[' && !s.inBracket, c == ']' && s.inBracket:
+		s.take(kind(c), 1)
+		s.inBracket = c == '['
+	case c == '^' && s.inBracket, c == '/' && s.kind == ']':
+		s.take(kind(c), 1)
 	case c == '[', c == '^':
-		s.failf("quadratic terms are not supported")
+		s.failf("quadratic terms go within one pair of [ ]")
 	case c == ':':
 		s.failf("a colon with no name before it")
 	default:
@@ -142,6 +148,9 @@ func (s *scanner) scanWord() {
 		field, _ := textfile.Cut(s.rest)
 		n = len(bytes.TrimSuffix(field, []byte(":")))
 	}
+	if s.inBracket { // "x^2]" is three tokens, and "y]" two
+		n = max(min(n, closingBracket(s.rest[:n]), len(bytes.SplitN(s.rest[:n], []byte("^"), 2)[0])), 1)
+	}
 	if after := bytes.TrimLeft(s.rest[n:], " \t"); len(after) > 0 && after[0] == ':' {
 		s.kind, s.text, s.rest = label, s.rest[:n], after[1:]
 		return
@@ -151,6 +160,22 @@ func (s *scanner) scanWord() {
 	} else if s.take(name, n); textfile.IsNumberWord(s.text) {
 		s.kind = number
 	}
+}
+
+// closingBracket finds the first ] that no [ in the text opens, or else the end.
+func closingBracket(text []byte) int {
+	depth := 0
+	for n, c := range text {
+		if c == '[' {
+			depth++
+		} else if c == ']' {
+			depth--
+		}
+		if depth < 0 {
+			return n
+		}
+	}
+	return len(text)
 }
 
 // number takes the current token, which is one.

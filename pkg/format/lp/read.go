@@ -23,18 +23,20 @@ var headers = map[string]string{
 
 type reader struct {
 	scanner
-	problem  model.Problem
-	section  string
-	columns  columns.Table
-	rowLines []int
-	terms    []model.Term
-	doubts   columns.Doubts
+	problem     model.Problem
+	section     string
+	columns     columns.Table
+	rowLines    []int
+	terms       []model.Term
+	products    []model.Product
+	rowProducts map[int][]model.Product
+	doubts      columns.Doubts
 }
 
 // Read parses an LP file. The result has no follower, and is valid otherwise. Variables come
 // in order of first appearance. An error is a *format.Error.
 func Read(in io.Reader) (*model.Problem, error) {
-	r := &reader{scanner: scanner{lines: textfile.NewLines(in)}}
+	r := &reader{scanner: scanner{lines: textfile.NewLines(in)}, rowProducts: map[int][]model.Product{}}
 	r.next()
 	r.objective()
 	for r.kind != endOfFile && r.section != "end" {
@@ -55,6 +57,9 @@ func Read(in io.Reader) (*model.Problem, error) {
 	}
 	p := r.problem
 	p.Name, p.Vars = r.title, r.columns.Vars
+	for i, products := range r.rowProducts {
+		p.SetRowProducts(p.Rows[i].Name, products)
+	}
 	return &p, nil
 }
 
@@ -121,7 +126,7 @@ func (r *reader) statement() {
 	case "general", "binary":
 		r.integer()
 	default:
-		r.failf("the %s section is not supported: only linear rows, bounds and integrality are", r.section)
+		r.failf("the %s section is not supported: only rows, bounds and integrality are", r.section)
 	}
 	if r.err == nil || r.lines.Err() != nil {
 		return

@@ -80,7 +80,7 @@ func TestFaults(t *testing.T) {
 		{Old: "End\n", New: "End\nx", Line: 11, Cause: "follows 'end'"},
 		{Old: "End", New: "SOS\n s1: S1:: x:1\nEnd", Line: 11, Cause: "not supported"},
 		{Old: "End", New: "semi\n y\nEnd", Line: 11, Cause: "not supported"},
-		{Old: "+ 11", New: "+ [ x ^ 2 ] / 2", Line: 2, Cause: "quadratic"},
+		{Old: "+ 11", New: "+ [ x ^ 2 ]", Line: 2, Cause: "quadratic"},
 		{Old: row, New: "x = 1 -> y <= 3", Line: 4, Cause: "indicator"},
 		{Old: row, New: "2,5 x <= 10", Line: 4, Cause: "decimal comma"},
 		{Old: row, New: "x <= 10,5", Line: 4, Cause: "decimal comma"},

@@ -29,6 +29,7 @@ func (r *reader) objective() {
 		r.stop(textfile.Errorf(line, "the objective's constant is %v", constant))
 	}
 	r.problem.Leader = model.Objective{Sense: sense, Terms: terms, Constant: constant}
+	r.problem.SetObjectiveProducts(model.Leader, r.combinedProducts(line))
 }
 
 // signs reads any run of + and -.
@@ -42,12 +43,16 @@ func (r *reader) signs() float64 {
 	return sign
 }
 
-// sum reads a linear expression, which may be empty, into r.terms, and returns its constant.
+// sum reads an expression, which may be empty, into r.terms and r.products, and returns its constant.
 // If it may be a right-hand side, a lone number at the end of a line is all of it.
 func (r *reader) sum(maybeLimit bool) (constant float64) {
-	r.terms = r.terms[:0]
-	for started := false; r.isSign() || !started && (r.kind == number || r.kind == name && !r.atHeader()); started = true {
+	r.terms, r.products = r.terms[:0], r.products[:0]
+	for started := false; r.isSign() || !started && (r.kind == number || r.kind == '[' || r.kind == name && !r.atHeader()); started = true {
 		coef := r.signs()
+		if r.kind == '[' {
+			r.bracket(coef)
+			continue
+		}
 		if r.kind == number {
 			coef *= r.coefficient()
 			if r.kind == '*' {
@@ -128,6 +133,9 @@ func (r *reader) row() {
 		r.stop(textfile.Errorf(line, "no number lies within the row's limits [%v, %v]", row.Lower, row.Upper))
 	}
 	row.Terms = terms
+	if len(r.products) > 0 {
+		r.rowProducts[len(r.problem.Rows)] = r.combinedProducts(line)
+	}
 	r.problem.Rows, r.rowLines = columns.Append(r.problem.Rows, row), append(r.rowLines, line)
 }
 

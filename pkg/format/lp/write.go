@@ -21,7 +21,10 @@ const termsPerLine = 6
 // A ranged row is written double-sided and a constant bare, which few other programs read.
 // bilevel.Write restates both first.
 func Write(out io.Writer, p *model.Problem) error {
-	if err := columns.CheckWritable(p, "LP", plainName); err != nil {
+	plain := func(name string) bool {
+		return plainName(name) && (p.Linear() || closingBracket([]byte(name)) == len(name) && !strings.Contains(name, "^"))
+	}
+	if err := columns.CheckWritable(p, "LP", plain); err != nil {
 		return err
 	}
 	w := bufio.NewWriter(out) // Flush reports the first error
@@ -39,6 +42,9 @@ func Write(out io.Writer, p *model.Problem) error {
 	}
 	printf("%simize\n %s:", p.Leader.Sense, columns.ObjectiveName(p))
 	sum(denseObjective(p))
+	if products := p.ObjectiveProducts[model.Leader]; products != nil {
+		printf("%s / 2", bracketed(p, products, 2))
+	}
 	if p.Leader.Constant != 0 {
 		printf(" %s", signed(p.Leader.Constant))
 	}
@@ -48,6 +54,9 @@ func Write(out io.Writer, p *model.Problem) error {
 		printf(" %s:%s", r.Name, before)
 		if sum(r.Terms); len(r.Terms) == 0 {
 			sum([]model.Term{{}})
+		}
+		if products := p.RowProducts[r.Name]; products != nil {
+			printf("%s", bracketed(p, products, 1))
 		}
 		printf("%s\n", after)
 	}

@@ -39,6 +39,9 @@ func (r *reader) finish() (*model.Problem, error) {
 			p.Rows = append(slices.Grow(p.Rows, len(r.rows)-i), model.Row{Name: row.name, Terms: terms, Lower: lower, Upper: upper})
 		}
 	}
+	if err := r.addProducts(&p); err != nil {
+		return nil, err
+	}
 	return &p, nil
 }
 

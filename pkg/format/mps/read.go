@@ -23,8 +23,8 @@ type Options struct {
 }
 
 var (
-	sections    = []string{"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
-	unsupported = []string{"SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS",
+	sections    = []string{"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QCMATRIX", "ENDATA"}
+	unsupported = []string{"SOS", "SETS", "QSECTION", "CSECTION", "INDICATORS",
 		"GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS", "SCENARIOS"}
 )
 
@@ -45,11 +45,12 @@ type reader struct {
 	rowIndex      nameindex.Index
 	dollarRows    bool // the name of some row starts with $
 
-	columns  columns.Table
-	column   model.Var
-	integral bool // between INTORG and INTEND
-	queue    queue
-	matrix   matrix
+	columns    columns.Table
+	column     model.Var
+	integral   bool // between INTORG and INTEND
+	queue      queue
+	matrix     matrix
+	quadratics []quadratic
 	// OR-Tools names a column with no entries only in BOUNDS. Elsewhere that is more likely a slip.
 	omitsEmptyColumns bool
 	sets              map[string]string // per section, the name of its one set
@@ -106,7 +107,7 @@ func (r *reader) line(fields [][]byte) error {
 			word = "OBJSENSE"
 		}
 		isHeader := slices.Contains(sections, word) || slices.Contains(unsupported, word)
-		if isHeader && (len(fields) == 1 || word != r.section || word == "OBJSENSE") {
+		if isHeader && (len(fields) == 1 || word != r.section || word == "OBJSENSE" || word == "QCMATRIX") {
 			return r.header(word, fields)
 		}
 	}
@@ -131,10 +132,10 @@ func (r *reader) header(word string, fields [][]byte) error {
 	}
 	switch {
 	case slices.Contains(unsupported, word):
-		return r.lines.Errorf("the %s section is not supported: only linear rows, bounds and integrality are", word)
+		return r.lines.Errorf("the %s section is not supported: only rows, bounds, integrality and the products of QUADOBJ, QMATRIX and QCMATRIX are", word)
 	case r.section == "ENDATA":
 		return r.lines.Errorf("%s follows ENDATA; a file holds one model", word)
-	case r.seen[word]:
+	case r.seen[word] && word != "QCMATRIX":
 		return r.lines.Errorf("a second %s section", word)
 	case r.section == "OBJSENSE" && !r.senseStated:
 		return r.lines.Errorf("OBJSENSE is not followed by MIN or MAX")
@@ -149,6 +150,8 @@ func (r *reader) header(word string, fields [][]byte) error {
 	switch _, rest := textfile.Cut(r.lines.Text); {
 	case word == "NAME":
 		r.problem.Name = string(bytes.TrimSpace(rest))
+	case word[0] == 'Q':
+		return r.startQuadratic(word, rest)
 	case strings.HasPrefix(word, "OBJ") && len(fields) > 1:
 		return r.data([][]byte{bytes.TrimSpace(rest)})
 	}
@@ -183,6 +186,8 @@ func (r *reader) data(fields [][]byte) error {
 			return r.sideLine(fields)
 		case "BOUNDS":
 			return r.boundLine(fields)
+		case "QUADOBJ", "QMATRIX", "QCMATRIX":
+			return r.quadraticLine(fields)
 		}
 	}
 	return r.lines.Errorf("%q is neither a section name nor a complete line of data%s", fields[0],

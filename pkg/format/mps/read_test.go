@@ -141,7 +141,7 @@ func TestFaults(t *testing.T) {
 		{Old: "UP BND x 7", New: "UP BND X 7", Line: 17, Cause: `did you mean "x"`},
 		{Old: "UP BND x 7", New: "UB BND x 7", Line: 17, Cause: "bound type"},
 		{Old: "UP BND x 7", New: "SC BND x 7", Line: 17, Cause: "semi-continuous"},
-		{Old: "ENDATA", New: "QUADOBJ\n x x 1\nENDATA", Line: 18, Cause: "not supported"},
+		{Old: "ENDATA", New: "QSECTION\n x x 1\nENDATA", Line: 18, Cause: "not supported"},
 		{Old: "ENDATA\n", New: "ENDATA\nNAME again", Line: 19, Cause: "one model"},
 		{Old: "ENDATA\n", New: "", Line: 17, Cause: "truncated"},
 		{Old: " x 7\nENDATA\n", New: "", Line: 17, Cause: "truncated"},

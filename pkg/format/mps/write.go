@@ -42,7 +42,7 @@ func survives(p *model.Problem) bool {
 		return false
 	}
 	q, err := Read(strings.NewReader(text.String()), Options{})
-	return err == nil &&
+	return err == nil && p.Linear() &&
 		slices.EqualFunc(p.Vars, q.Vars, func(a, b model.Variable) bool { a.Level = b.Level; return a == b }) &&
 		slices.EqualFunc(p.Rows, q.Rows, func(a, b model.Row) bool {
 			return a.Name == b.Name && a.Lower == b.Lower && a.Upper == b.Upper && slices.Equal(model.Combine(a.Terms), b.Terms)
@@ -103,6 +103,7 @@ func write(out io.Writer, p *model.Problem) error {
 	for _, v := range p.Vars {
 		w.bounds(v)
 	}
+	w.quadratics(p)
 	w.header("ENDATA")
 	return w.out.Flush()
 }

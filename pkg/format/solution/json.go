@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -82,8 +83,11 @@ func (f *File) readJSON(text []byte) error {
 		return err
 	}
 	for _, m := range top {
-		if isPoint(m) && string(m.value) != "null" {
+		if duals := m.key == "duals" && m.value[0] == '{'; duals || isPoint(m) && string(m.value) != "null" {
 			values, err := members(m.value, m.line)
+			for k := 0; duals && k < len(values); k++ {
+				values[k].key = model.DualName(values[k].key)
+			}
 			if err == nil {
 				err = f.addAll(values)
 			}

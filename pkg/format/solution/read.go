@@ -16,7 +16,7 @@ type File struct {
 	// Claims is what the file says of itself, unchecked. It has no Problem and no Point,
 	// and a figure that the file does not give is NaN.
 	Claims solve.Result
-	// Values is the point by name, or nil if the file has none.
+	// Values is the point by name, or nil if the file has none. Duals go by [model.DualName].
 	Values map[string]float64
 
 	entries  []entry
@@ -97,8 +97,8 @@ func (f *File) Point(p *model.Problem) ([]float64, error) {
 			return nil, textfile.Errorf(e.line, "the problem has no variable %q%s", e.name, textfile.Suggest(e.name, maps.Keys(known)))
 		}
 	}
-	for _, v := range p.Vars {
-		if f.complete && !f.Gives(v.Name) {
+	for j, isDual := range p.IsDual() {
+		if v := p.Vars[j]; f.complete && !isDual && !f.Gives(v.Name) {
 			return nil, textfile.Errorf(0, "there is no value for %q; is this the result of another problem?", v.Name)
 		}
 	}

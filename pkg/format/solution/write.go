@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
@@ -42,6 +43,7 @@ type record struct {
 	FollowerObjective  figure            `json:"follower_objective"`
 	FollowerObjectives []figure          `json:"follower_objectives,omitempty"`
 	Values             json.RawMessage   `json:"values"`
+	Duals              json.RawMessage   `json:"duals,omitempty"`
 	Verified           bool              `json:"verified"`
 	Algorithm          string            `json:"algorithm"`
 	Engine             string            `json:"engine"`
@@ -50,6 +52,19 @@ type record struct {
 	Epsilon            figure            `json:"epsilon,omitempty"`
 	Note               string            `json:"note,omitempty"`
 	Stats              map[string]figure `json:"stats,omitempty"`
+}
+
+// object is the members of a JSON object in their order, each after a comma.
+type object []byte
+
+func (o *object) add(key string, v float64) {
+	name, _ := json.Marshal(key) // a string cannot fail
+	value, _ := figure(v).MarshalJSON()
+	*o = append(append(append(append(*o, ','), name...), ':'), value...)
+}
+
+func (o object) close() json.RawMessage {
+	return slices.Concat([]byte{'{'}, bytes.TrimPrefix(o, []byte{','}), []byte{'}'})
 }
 
 // Write writes a result as one JSON object, with the values in the order of the variables.
@@ -71,13 +86,20 @@ func Write(out io.Writer, r *solve.Result) error {
 		rec.Stats[name] = figure(v)
 	}
 	if r.Point != nil {
-		rec.Values = []byte{'{'}
-		for j, v := range r.Problem.Vars {
-			name, _ := json.Marshal(v.Name) // a string cannot fail
-			value, _ := figure(r.Point[j]).MarshalJSON()
-			rec.Values = append(append(append(append(rec.Values, name...), ':'), value...), ',')
+		var values, duals object
+		for j, isDual := range r.Problem.IsDual() {
+			if !isDual {
+				values.add(r.Problem.Vars[j].Name, r.Point[j])
+			}
 		}
-		rec.Values = append(bytes.TrimSuffix(rec.Values, []byte{','}), '}')
+		for _, d := range r.Problem.Duals {
+			duals.add(d.Row, r.Point[d.Var])
+		}
+		if rec.Values = values.close(); duals != nil {
+			rec.Duals = duals.close()
+		}
+	} else if r.Problem != nil && len(r.Problem.Duals) > 0 {
+		rec.Duals = json.RawMessage("null")
 	}
 	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", "  ")

@@ -164,6 +164,17 @@ func (t *Table) Combine(terms []model.Term, line int) ([]model.Term, error) {
 	return terms, nil
 }
 
+// CombineProducts is [model.CombineProducts] with a check of each sum.
+func CombineProducts(products []model.Product, line int) ([]model.Product, error) {
+	products = model.CombineProducts(products)
+	for _, q := range products {
+		if err := CheckCoefficient(q.Coef, line); err != nil {
+			return nil, err
+		}
+	}
+	return products, nil
+}
+
 // huge is the size from which MPS and LP files mean infinity.
 const huge = 1e20
 
@@ -186,8 +197,8 @@ func CheckWritable(p *model.Problem, formatName string, plain func(name string) 
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	if !p.Linear() {
-		return textfile.Errorf(0, "the %s format cannot hold this problem, as %s; write a .blp file", formatName, p.Nonlinearity())
+	if len(p.Duals) > 0 {
+		return textfile.Errorf(0, "the %s format cannot hold the dual of the row %q; write a .blp file", formatName, p.Duals[0].Row)
 	}
 	check := func(kind, name string, lower, upper float64) error {
 		switch {
