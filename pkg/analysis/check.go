@@ -29,6 +29,8 @@ type Report struct {
 	// reply optimally to the same decision, or NaN if that decision is not allowed.
 	Objective, TrueObjective float64
 	Reaction                 *Reaction
+	// DualFault says why the point's duals are not optimal for the followers, where nothing else is wrong. Otherwise it is empty.
+	DualFault string `json:",omitempty"`
 	// Engines names those that solved the followers' problems.
 	Engines []string
 }
@@ -46,7 +48,8 @@ type FollowerReport struct {
 	Exact bool
 }
 
-// Check judges a point given by variable name. A missing or unknown name is a [*solve.OptionError].
+// Check judges a point given by variable name. Duals go by [model.DualName], and if none is given, the
+// leader's best are taken. A missing or unknown name is a [*solve.OptionError].
 func Check(ctx context.Context, p *model.Problem, values map[string]float64, opts Options) (*Report, error) {
 	f, engine, err := opts.open(p)
 	if err != nil {
@@ -59,24 +62,33 @@ func Check(ctx context.Context, p *model.Problem, values map[string]float64, opt
 	if !whole {
 		return nil, &solve.OptionError{Option: "solution", Reason: "it has no values for the follower's variables; to learn those, ask for the reaction to it"}
 	}
-	point := f.Rounded(given)
-	r := &Report{Problem: p, Options: opts, Point: point, Violations: f.Violations(point)}
-	if opts.Exact {
-		r.Point, r.Violations = given, exactViolations(p, given)
+	missing := withoutDuals(given)
+	switch {
+	case opts.Exact && !p.Linear():
+		return nil, &solve.UnsupportedError{Algorithm: "an exact check", Assumption: "a problem without products and duals", Culprit: p.Nonlinearity(), Instead: "the usual check"}
+	case missing > 0 && missing < len(p.Duals):
+		return nil, &solve.OptionError{Option: "solution", Reason: "it has values for some duals only; give all of them or none"}
 	}
+	point := f.Rounded(given)
 	asked := withSecondOpinion(engine, opts.Engine)
-	replies, err := askFollowers(ctx, f, point, asked...)
+	reaction, replies, err := reactAt(ctx, f, opts, point, asked...)
 	if err != nil {
 		return nil, err
+	}
+	r := &Report{Problem: p, Options: opts, Point: point, Reaction: reaction}
+	if missing > 0 {
+		if err := r.chooseDuals(ctx, f); err != nil {
+			return nil, err
+		}
+	}
+	if r.Violations = f.Violations(point); opts.Exact {
+		r.Point, r.Violations = given, exactViolations(p, given)
 	}
 	for _, engine := range asked {
 		r.Engines = append(r.Engines, engine.Name())
 	}
 	r.Engines = slices.Compact(r.Engines)
-	if r.Reaction, err = react(ctx, f, engine, point, replies); err != nil {
-		return nil, err
-	}
-	r.Objective, r.TrueObjective = p.Leader.Value(r.Point), r.Reaction.Value(opts.Pessimistic)
+	r.Objective, r.TrueObjective = p.Value(model.Leader, r.Point), r.Reaction.Value(opts.Pessimistic)
 	r.Feasible = len(r.Violations) == 0 && r.Reaction.Status == solve.Optimal
 	for _, reply := range replies {
 		follower := r.judge(reply, point)
@@ -91,10 +103,14 @@ func Check(ctx context.Context, p *model.Problem, values map[string]float64, opt
 		}
 		r.Followers, r.Feasible = append(r.Followers, follower), r.Feasible && follower.Status == solve.Optimal && follower.BetterReply == nil
 	}
+	if r.Feasible && len(p.Duals) > 0 {
+		r.DualFault, err = f.DualObjection(ctx, engine, point)
+		r.Feasible = r.DualFault == ""
+	}
 	if r.Feasible && opts.Pessimistic {
 		r.Feasible = !math.IsNaN(r.TrueObjective) && f.AsBadForLeader(point, r.Reaction.Worst.Point)
 	}
-	return r, nil
+	return r, err
 }
 
 func withSecondOpinion(engine milp.Engine, name string) []milp.Engine {
@@ -109,8 +125,7 @@ func withSecondOpinion(engine milp.Engine, name string) []milp.Engine {
 func (r *Report) judge(reply followerReply, point []float64) FollowerReport {
 	f := reply.form
 	level := r.Problem.Vars[f.FollowerCols[0]].Level
-	objective := r.Problem.Objective(level)
-	report := FollowerReport{Level: level, Status: solve.Status(reply.Status.String()), Objective: objective.Value(r.Point), Optimum: math.NaN()}
+	report := FollowerReport{Level: level, Status: solve.Status(reply.Status.String()), Objective: r.Problem.Value(level, r.Point), Optimum: math.NaN()}
 	if reply.Status != milp.Optimal {
 		return report
 	}
@@ -118,7 +133,7 @@ func (r *Report) judge(reply followerReply, point []float64) FollowerReport {
 	for _, j := range f.FollowerCols {
 		optimal[j] = rounded[j]
 	}
-	report.Optimum = objective.Value(optimal)
+	report.Optimum = r.Problem.Value(level, optimal)
 	if !f.FollowerAccepts(point, reply.FollowerCost) || r.Options.Exact && exactlyBetter(r.Problem, level, optimal, r.Point) {
 		report.BetterReply = optimal
 	}
@@ -161,6 +176,11 @@ func (r *Report) String() string {
 	}
 	for _, follower := range r.Followers {
 		lines = append(lines, r.describe(follower))
+	}
+	if r.DualFault != "" {
+		lines = append(lines, "The duals are wrong: "+r.DualFault+".")
+	} else if r.Feasible && len(r.Problem.Duals) > 0 {
+		lines = append(lines, "The duals are optimal: "+dualValues(r.Problem, r.Point)+".")
 	}
 	if atRisk := r.Reaction.RowsAtRisk; len(atRisk) > 0 && (r.Options.Pessimistic || math.IsNaN(r.TrueObjective)) {
 		lines = append(lines, fmt.Sprintf("An optimal reply breaks the leader's %s.", named("row", atRisk)))

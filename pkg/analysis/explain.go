@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/milp"
+	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -52,6 +53,9 @@ func Explain(ctx context.Context, result *solve.Result, solver Solver, opts Opti
 	f, engine, err := opts.open(result.Problem)
 	if err != nil {
 		return nil, err
+	}
+	if !f.Problem.Linear() {
+		return explainProducts(ctx, f, engine, solver, opts)
 	}
 	for _, explain := range []func(context.Context, *solve.Form, milp.Engine) (*Explanation, error){explainConflict, explainRay} {
 		if e, err := explain(ctx, f, engine); e != nil || err != nil {
@@ -163,6 +167,7 @@ func explainRejection(ctx context.Context, f *solve.Form, solver Solver, pessimi
 		}
 		p := f.Problem.Clone()
 		p.Leader.Terms = nil // any point will do
+		p.SetObjectiveProducts(model.Leader, nil)
 		for _, i := range f.Coupling {
 			if !slices.Contains(rows, i) {
 				p.Rows[i].Lower, p.Rows[i].Upper = math.Inf(-1), math.Inf(1)

@@ -18,7 +18,7 @@ type Options struct {
 	// Pessimistic gives the leader the worst optimal reply, and wants its rows to hold for all of them.
 	Pessimistic bool
 	// Exact makes [Check] test rows, bounds and integrality, and solve the followers, in rational arithmetic, with no
-	// tolerance. Each number is read as the shortest decimal that gives it, so 0.1 is one tenth.
+	// tolerance. Each number is read as the shortest decimal that gives it, so 0.1 is one tenth. It is refused for products and duals.
 	Exact bool
 }
 
@@ -26,7 +26,7 @@ type Options struct {
 type Solver func(context.Context, *model.Problem) (*solve.Result, error)
 
 func (o Options) open(p *model.Problem) (*solve.Form, milp.Engine, error) {
-	f, err := solve.NewForm(p)
+	f, err := solve.NewProductForm(p)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -47,7 +47,7 @@ func (r *Reaction) Value(pessimistic bool) float64 {
 	return r.Best.Objective
 }
 
-// React finds the reaction to values for all of the leader's variables. Values for a follower's are ignored.
+// React finds the reaction to values for all of the leader's variables. Values for a follower's, and for duals, are ignored.
 // A missing or unknown name is a [*solve.OptionError].
 func React(ctx context.Context, p *model.Problem, decision map[string]float64, opts Options) (*Reaction, error) {
 	f, engine, err := opts.open(p)
@@ -62,12 +62,26 @@ func React(ctx context.Context, p *model.Problem, decision map[string]float64, o
 	if err != nil {
 		return nil, &solve.OptionError{Option: "decision", Reason: err.Error()}
 	}
-	point = f.Rounded(point)
-	replies, err := askFollowers(ctx, f, point, engine)
+	withoutDuals(point)
+	r, _, err := reactAt(ctx, f, opts, f.Rounded(point), engine)
+	return r, err
+}
+
+// reactAt also returns each follower's reply, the best that any of the engines finds.
+func reactAt(ctx context.Context, f *solve.Form, opts Options, point []float64, engines ...milp.Engine) (*Reaction, []followerReply, error) {
+	at, whole, err := linearAt(f, point)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return react(ctx, f, engine, point, replies)
+	replies, err := askFollowers(ctx, at, point, engines...)
+	if err != nil {
+		return nil, nil, err
+	}
+	r, err := react(ctx, at, engines[0], point, replies)
+	if r.Problem = f.Problem; err == nil && !whole {
+		err = r.searchTies(ctx, f, opts, point)
+	}
+	return r, replies, err
 }
 
 // followerReply is one follower's reply, with the form that holds that follower alone.
@@ -192,6 +206,9 @@ func (r *Reaction) describe(which string, tie Tie) string {
 	case tie.Point == nil:
 		return which + " optimal reply for the leader: its objective has no limit."
 	}
-	return fmt.Sprintf("%s optimal reply for the leader: objective %.10g with %s.", which, tie.Objective,
-		assignments(r.Problem, tie.Point, func(level model.Level) bool { return level != model.Leader }))
+	values := assignments(r.Problem, tie.Point, func(level model.Level) bool { return level != model.Leader })
+	if len(r.Problem.Duals) > 0 {
+		values += "; " + dualValues(r.Problem, tie.Point)
+	}
+	return fmt.Sprintf("%s optimal reply for the leader: objective %.10g with %s.", which, tie.Objective, values)
 }

@@ -175,6 +175,9 @@ func fixingFault(p *model.Problem, name string, values ...float64) string {
 		return fmt.Sprintf("the problem has no variable %q", name)
 	}
 	v := p.Vars[j]
+	if p.IsDual()[j] {
+		return fmt.Sprintf("%q is a dual, and only the leader's variables can be fixed", name)
+	}
 	if v.Level != model.Leader {
 		return fmt.Sprintf("%q belongs to the %v, and only the leader's variables can be fixed", name, v.Level)
 	}

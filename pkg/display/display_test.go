@@ -72,7 +72,7 @@ func TestSubscripts(t *testing.T) {
 		}
 	}
 	p := named("alike", "x1", "x[1]")
-	if got, want := latex.on(p).row(p.Rows[0]), `-2\,\mathit{x1} - 2\,\mathit{x[1]} \le 1 \cdot 10^{-7}`; got != want {
+	if got, want := latex.on(p).row(p.Rows[0], nil), `-2\,\mathit{x1} - 2\,\mathit{x[1]} \le 1 \cdot 10^{-7}`; got != want {
 		t.Errorf("names that would look alike give %s, want %s", got, want)
 	}
 }

@@ -25,22 +25,24 @@ type notation struct {
 	// binary, integer and free follow a list of names.
 	binary, integer, free string
 	// times stands between a coefficient and a name.
-	times  string
-	number func(float64) string
+	times string
+	// by stands between two names, and square is the format of one that is squared.
+	by, square string
+	number     func(float64) string
 	// names returns how to write each variable.
 	names func(vars []model.Variable) func(name string) string
 }
 
 var plainText = notation{
 	atMost: " ≤ ", atLeast: " ≥ ", moreTerms: " + …", moreNames: "…",
-	binary: " binary", integer: " integer", free: " free", times: " ",
+	binary: " binary", integer: " integer", free: " free", times: " ", by: "·", square: "%s²",
 	number: exactNumber,
 	names:  func([]model.Variable) func(string) string { return textfile.OneLine },
 }
 
 var latex = notation{
 	atMost: ` \le `, atLeast: ` \ge `, moreTerms: ` + \cdots`, moreNames: `\ldots`,
-	binary: ` \in \{0, 1\}`, integer: `\ \text{integer}`, free: `\ \text{free}`, times: `\,`,
+	binary: ` \in \{0, 1\}`, integer: `\ \text{integer}`, free: `\ \text{free}`, times: `\,`, by: `\,`, square: "{%s}^2",
 	number: latexNumber,
 	names:  latexNames,
 }
@@ -144,9 +146,17 @@ type writer struct {
 func (n notation) on(p *model.Problem) writer { return writer{n, p, n.names(p.Vars)} }
 
 // Inequality writes a row or a cut as plain text, such as "2 x - y ≤ 15".
-func Inequality(p *model.Problem, row model.Row) string { return plainText.on(p).row(row) }
+func Inequality(p *model.Problem, row model.Row) string {
+	var products []model.Product
+	if slices.ContainsFunc(p.Rows, func(r model.Row) bool { return r.Name == row.Name && slices.Equal(r.Terms, row.Terms) }) {
+		products = p.RowProducts[row.Name]
+	}
+	return plainText.on(p).row(row, products)
+}
 
-func (w writer) row(r model.Row) string { return w.between(r.Lower, w.sum(r.Terms, 0), r.Upper) }
+func (w writer) row(r model.Row, products []model.Product) string {
+	return w.between(r.Lower, w.sum(r.Terms, products, 0), r.Upper)
+}
 
 func (w writer) between(lower float64, middle string, upper float64) string {
 	switch {
@@ -160,18 +170,31 @@ func (w writer) between(lower float64, middle string, upper float64) string {
 	return w.number(lower) + w.atMost + middle + w.atMost + w.number(upper)
 }
 
-func (w writer) sum(terms []model.Term, constant float64) string {
+func (w writer) sum(linear []model.Term, products []model.Product, constant float64) string {
+	// Products come first, so that abridging never makes a sum look linear. A term has no second factor.
+	terms := slices.Clone(products)
+	for _, t := range linear {
+		terms = append(terms, model.Product{A: t.Var, B: -1, Coef: t.Coef})
+	}
 	fitting, letters := 0, 0
 	for ; fitting < min(len(terms), mostTerms); fitting++ {
 		t := terms[fitting]
-		stem, index := splitIndex(w.problem.Vars[t.Var].Name)
+		stem, index := splitIndex(w.problem.Vars[t.A].Name)
+		if t.B >= 0 {
+			letters += len(w.problem.Vars[t.B].Name)
+		}
 		if letters += len(stem) + len(index) + len(exactNumber(math.Abs(t.Coef))) + 2; letters > mostLetters {
 			break
 		}
 	}
 	parts := abridge(len(terms), max(fitting, 3), w.moreTerms, func(k int) string {
 		t := terms[k]
-		name := w.name(w.problem.Vars[t.Var].Name)
+		name := w.name(w.problem.Vars[t.A].Name)
+		if t.A == t.B {
+			name = fmt.Sprintf(w.square, name)
+		} else if t.B >= 0 {
+			name += w.by + w.name(w.problem.Vars[t.B].Name)
+		}
 		if math.Abs(t.Coef) == 1 {
 			return sign(t.Coef) + name
 		}

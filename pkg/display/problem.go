@@ -40,8 +40,9 @@ func (w writer) statement(level model.Level) statement {
 	var vars []model.Variable
 	var groups [][]model.Variable
 	group := map[model.Domain]int{}
-	for _, v := range w.problem.Vars {
-		if v.Level != level {
+	for j, isDual := range w.problem.IsDual() {
+		v := w.problem.Vars[j]
+		if v.Level != level || isDual {
 			continue
 		}
 		d := model.Domain{Integer: v.Integer, Lower: v.Lower, Upper: v.Upper}
@@ -58,16 +59,17 @@ func (w writer) statement(level model.Level) statement {
 	}
 	conditions := abridge(len(rows), mostRows, condition{}, func(k int) condition {
 		r := w.problem.Rows[rows[k]]
-		if r.Name == "r"+strconv.Itoa(rows[k]+1) { // the builder's default says nothing
-			return condition{text: w.row(r)}
+		text := w.row(r, w.problem.RowProducts[r.Name])
+		if r.Name == "r"+strconv.Itoa(rows[k]+1) && len(w.problem.Duals) == 0 { // the builder's default says nothing
+			return condition{text: text}
 		}
-		return condition{w.row(r), r.Name}
+		return condition{text, r.Name}
 	})
 	conditions = append(conditions, abridge(len(groups), mostDomains, condition{}, func(k int) condition {
 		return condition{text: w.domain(groups[k])}
 	})...)
 	o := w.problem.Objective(level)
-	return statement{level.String(), o.Sense.String(), w.families(vars), w.sum(o.Terms, o.Constant), conditions}
+	return statement{level.String(), o.Sense.String(), w.families(vars), w.sum(o.Terms, w.problem.ObjectiveProducts[level], o.Constant), conditions}
 }
 
 // followers returns the statements of the followers. The zero value stands for those left out.

@@ -67,13 +67,18 @@ func valuesOf(r *solve.Result, vars []model.Var) *Table {
 	t := NewTable("", "variable", "chosen by", "value")
 	large := len(vars) > mostValues
 	nonzero := 0
+	isDual := r.Problem.IsDual()
 	for _, j := range vars {
 		v := r.Problem.Vars[j]
+		chooser := any(v.Level)
+		if isDual[j] {
+			chooser = "duality"
+		}
 		if large && r.Point[j] == 0 {
 			continue
 		}
 		if nonzero++; nonzero <= mostValues {
-			t.Add(v.Name, v.Level, r.Point[j])
+			t.Add(v.Name, chooser, r.Point[j])
 		}
 	}
 	switch {

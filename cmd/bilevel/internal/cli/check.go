@@ -51,7 +51,11 @@ func reportRecord(r *bilevel.Report, claimed float64) object {
 		followers = append(followers, object{"level": f.Level.String(), "status": f.Status, "objective": nullable(f.Objective),
 			"optimum": nullable(f.Optimum), "exact": f.Exact, "better_reply": byName(r.Problem, f.BetterReply)})
 	}
-	return object{"feasible": r.Feasible, "exact": r.Options.Exact, "violations": violationRecords(r.Violations), "followers": followers,
+	record := object{"feasible": r.Feasible, "exact": r.Options.Exact, "violations": violationRecords(r.Violations), "followers": followers,
 		"objective": nullable(r.Objective), "true_objective": nullable(r.TrueObjective), "claimed_objective": nullable(claimed),
 		"rows_at_risk": list(r.Reaction.RowsAtRisk), "engines": list(r.Engines)}
+	if r.DualFault != "" {
+		record["dual_fault"] = r.DualFault
+	}
+	return withDuals(record, r.Problem, r.Point)
 }

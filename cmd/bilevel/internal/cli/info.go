@@ -46,6 +46,8 @@ type problemInfo struct {
 	CouplingRows int             `json:"coupling_rows"`
 	FollowerRows int             `json:"follower_rows"`
 	Nonzeros     int             `json:"nonzeros"`
+	Products     int             `json:"products,omitempty"`
+	Duals        int             `json:"duals,omitempty"`
 	Auto         string          `json:"auto"`
 	Algorithms   []algorithmInfo `json:"algorithms"`
 	Presolved    presolvedInfo   `json:"presolved"`
@@ -84,7 +86,7 @@ func describe(ctx context.Context, p *model.Problem) (problemInfo, error) {
 	s := p.Structure()
 	info := problemInfo{Name: p.Name, Class: s.Class(), Sense: p.Leader.Sense.String(), Followers: len(p.Followers),
 		Leader: variableCounts(s.Leader), Linking: variableCounts(s.Linking), Follower: variableCounts(s.Follower),
-		LeaderRows: s.LeaderRows, CouplingRows: len(s.CouplingRows), FollowerRows: s.FollowerRows, Nonzeros: s.Nonzeros, Auto: auto.Algorithm,
+		LeaderRows: s.LeaderRows, CouplingRows: len(s.CouplingRows), FollowerRows: s.FollowerRows, Nonzeros: s.Nonzeros, Products: s.Products, Duals: s.Duals, Auto: auto.Algorithm,
 		Presolved: presolvedInfo{auto.Variables, auto.Rows}, Structure: list(auto.Findings), Method: auto.Method, description: auto.Description}
 	for _, fit := range fits {
 		entry := algorithmInfo{Name: fit.Algorithm, Applies: fit.Refusal == nil}
@@ -97,14 +99,18 @@ func describe(ctx context.Context, p *model.Problem) (problemInfo, error) {
 }
 
 func (info problemInfo) print(c *console) {
-	c.printTable("", [][]string{
+	sizes := [][]string{
 		{"name", info.Name},
 		{"class", info.Class},
 		{"sense", info.Sense},
 		{"followers", fmt.Sprint(info.Followers)},
 		{"rows", fmt.Sprintf("%d leader (%d coupling), %d follower", info.LeaderRows, info.CouplingRows, info.FollowerRows)},
 		{"nonzeros", fmt.Sprint(info.Nonzeros)},
-	})
+	}
+	if info.Products+info.Duals > 0 {
+		sizes = append(sizes, []string{"products", fmt.Sprint(info.Products)}, []string{"duals", fmt.Sprint(info.Duals)})
+	}
+	c.printTable("", sizes)
 	counts := func(title string, n variableCounts) []string {
 		return []string{title, fmt.Sprint(n.Binary), fmt.Sprint(n.Integer), fmt.Sprint(n.Continuous)}
 	}

@@ -30,15 +30,19 @@ func valuesOf(c *console, path string, file *solution.File, p *model.Problem, ma
 		return nil, textfile.Blame(path, err)
 	}
 	var omitted []string
-	for _, v := range p.Vars {
-		if !file.Gives(v.Name) && matters(v) {
+	values := byName(p, point)
+	for j, isDual := range p.IsDual() {
+		switch v := p.Vars[j]; {
+		case isDual && file.Gives(v.Name):
+			values[v.Name] = point[j]
+		case !isDual && !file.Gives(v.Name) && matters(v):
 			omitted = append(omitted, v.Name)
 		}
 	}
 	if omitted != nil {
 		c.notef("bilevel: %s leaves out %s, taken as 0\n", path, printable(abridged(omitted, ", ")))
 	}
-	return byName(p, point), nil
+	return values, nil
 }
 
 // readStart reads a starting point. A file with none of the followers' variables is a decision, which their reply completes.
@@ -63,6 +67,14 @@ func everyVariable(model.Variable) bool { return true }
 // byName is nil for a nil point.
 func byName(p *model.Problem, point []float64) map[string]float64 {
 	return (&bilevel.Result{Problem: p, Point: point}).Values()
+}
+
+// withDuals adds a point's duals to a record, if the problem has any.
+func withDuals(record object, p *model.Problem, point []float64) object {
+	if len(p.Duals) > 0 {
+		record["duals"] = (&bilevel.Result{Problem: p, Point: point}).Duals()
+	}
+	return record
 }
 
 // assign adds "NAME=VALUE" to values. The name may hold "=" itself.
@@ -92,12 +104,16 @@ func finiteNumber(text string) (float64, error) {
 func printPoint(c *console, p *model.Problem, point []float64) int {
 	const longPoint = 20
 	var rows [][]string
+	isDual := p.IsDual()
 	for level := model.Leader; int(level) <= len(p.Followers); level++ {
 		for j, v := range p.Vars {
-			if v.Level == level && (point[j] != 0 || len(point) <= longPoint) {
+			if v.Level == level && !isDual[j] && (point[j] != 0 || len(point) <= longPoint) {
 				rows = append(rows, []string{level.String(), v.Name, number(point[j])})
 			}
 		}
+	}
+	for _, d := range p.Duals {
+		rows = append(rows, []string{"dual", d.Row, number(point[d.Var])})
 	}
 	c.printTable("", rows)
 	if zeros := len(point) - len(rows); zeros > 0 {

@@ -78,7 +78,7 @@ func readDecision(c *console, p *model.Problem, args []string) (map[string]float
 
 func reactionRecord(r *bilevel.Reaction, worth float64) object {
 	tie := func(t analysis.Tie) object {
-		return object{"objective": nullable(t.Objective), "unbounded": math.IsInf(t.Objective, 0), "values": byName(r.Problem, t.Point)}
+		return withDuals(object{"objective": nullable(t.Objective), "unbounded": math.IsInf(t.Objective, 0), "values": byName(r.Problem, t.Point)}, r.Problem, t.Point)
 	}
 	return object{"follower_status": r.Status, "follower_objectives": list(r.FollowerObjectives), "objective": nullable(worth),
 		"best": tie(r.Best), "worst": tie(r.Worst), "violations": violationRecords(r.Violations), "rows_at_risk": list(r.RowsAtRisk)}

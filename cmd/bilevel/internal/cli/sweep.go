@@ -179,8 +179,8 @@ func printCurve(c *console, curve *bilevel.Curve, asJSON bool) error {
 	for _, s := range curve.Steps {
 		r := s.Result
 		rows = append(rows, []string{number(s.Value), string(r.Status), number(r.Objective), number(r.FollowerObjective), number(s.Best), number(s.Worst)})
-		steps = append(steps, object{"value": s.Value, "status": r.Status, "objective": nullable(r.Objective), "bound": nullable(r.Bound),
-			"follower_objective": nullable(r.FollowerObjective), "best": nullable(s.Best), "worst": nullable(s.Worst), "values": r.Values()})
+		steps = append(steps, withDuals(object{"value": s.Value, "status": r.Status, "objective": nullable(r.Objective), "bound": nullable(r.Bound),
+			"follower_objective": nullable(r.FollowerObjective), "best": nullable(s.Best), "worst": nullable(s.Worst), "values": r.Values()}, r.Problem, r.Point))
 	}
 	if asJSON {
 		return c.printJSON(object{"parameter": curve.Parameter.Label(), "steps": steps})
