@@ -31,19 +31,19 @@ func Plan(ctx context.Context, p *Problem, opts Options) (*Route, error) {
 	if err != nil {
 		return nil, err
 	}
+	form, err := solve.NewProductForm(p)
+	if err != nil {
+		return nil, err
+	}
 	route := &Route{Algorithm: algorithm.Name(), Variables: len(p.Vars), Rows: len(p.Rows)}
 	var choice pipeline.Options
 	switch a := algorithm.(type) {
 	case branchcut.Algorithm:
 		choice = pipeline.Options{Without: a.Without, PlugIns: len(a.Separators)+len(a.Heuristics)+len(a.Branchers) > 0}
 	case pessimistic.Algorithm:
-		choice = pipeline.ForPessimist(a.NoPresolve)
+		choice = pipeline.ForPessimist(form, a.NoPresolve)
 	default:
 		return route, nil
-	}
-	form, err := solve.NewProductForm(p)
-	if err != nil {
-		return nil, err
 	}
 	if !p.Linear() {
 		planned, err := pipeline.PlanProducts(ctx, form, choice)

@@ -36,6 +36,7 @@ var trials = map[string]struct {
 	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
 	"covers": {families: lpAnswers}, "regions": {families: []family{varied(class{Linking: continuous, Follower: continuous, Followers: 3})}},
 	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
+	"support":      {families: []family{testproblems.Knockout}},
 	"small-budget": {families: []family{gridAttack}},
 	"max-flow":     {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
 }

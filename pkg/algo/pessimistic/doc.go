@@ -1,8 +1,9 @@
 // Package pessimistic solves bilevel problems in which the leader gets the worst of the follower's
 // optimal replies, and its rows must hold for all of them. The linking variables must be
-// integer; all other variables may be continuous.
+// integer, unless the follower is linear and no row couples; all other variables may be continuous.
 //
-// It is a best-first branch and bound over boxes of linking values.
+// It uses the default solver's methods where they hold for a pessimist, and turns a problem with continuous linking
+// variables into an optimistic one. Otherwise it is a best-first branch and bound over boxes of linking values.
 //
 // At one linking value the set of optimal replies is fixed. Its worst cost for the leader, and its
 // extremes in each coupling row, turn the choice of the leader's other variables into one MILP.

@@ -6,6 +6,7 @@ import (
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
 	"stackelberg.example/bilevel/pkg/internal/method/regions"
+	"stackelberg.example/bilevel/pkg/internal/method/support"
 	"stackelberg.example/bilevel/pkg/internal/method/tolls"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/structure"
@@ -36,6 +37,8 @@ var methods = []Method{
 		Applies: network.IsFlowGame, Pessimistic: tiesAreEqual, Solve: network.SolveFlowGame},
 	{Name: budget.Name, Description: "a search over the decisions within the budget, bounded by repaired replies",
 		Applies: budget.Applies, Pessimistic: tiesAreEqual, Solve: budget.Solve},
+	{Name: support.Name, Description: "branching on the binaries that shut a reply out",
+		Applies: support.Applies, Pessimistic: support.ServesPessimist, Solve: support.Solve},
 	{Name: regions.Name, Description: "branch and bound over polytopes of linking values, with a cap on each block's cost",
 		Applies: regions.Applies, Solve: regions.Solve},
 	// This one takes most linear followers, so it stays last.
@@ -43,8 +46,7 @@ var methods = []Method{
 		Applies: covers.Applies, Solve: covers.Solve},
 }
 
-// tiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.
-func tiesAreEqual(s *structure.Structure) bool { return s.ZeroSum > 0 && len(s.Form.Coupling) == 0 }
+func tiesAreEqual(s *structure.Structure) bool { return structure.TiesAreEqual(s.Form) }
 
 // Names lists what [Options.Without] can switch off.
 func Names() []string {

@@ -26,12 +26,13 @@ type Options struct {
 	Projection solve.Algorithm
 }
 
-// ForPessimist returns the options of a pessimistic solve.
-func ForPessimist(noPresolve bool) Options {
+// ForPessimist returns the options of a pessimistic solve. They are an optimist's where ties make no difference.
+func ForPessimist(f *solve.Form, noPresolve bool) Options {
+	opts := Options{Pessimistic: !structure.TiesAreEqual(f)}
 	if noPresolve {
-		return Options{Pessimistic: true, Without: []string{Presolve}}
+		opts.Without = []string{Presolve}
 	}
-	return Options{Pessimistic: true}
+	return opts
 }
 
 // Route is how a problem will be solved.
@@ -95,11 +96,18 @@ func BranchesOnPairs(s *structure.Structure, without []string) bool {
 	return complementarity.Suits(s) && (!s.FiniteDecisions || !slices.Contains(without, complementarity.Name))
 }
 
+// TakesWorstCase reports whether a pessimistic solve is turned into an optimistic one, since boxes of linking values would not end.
+func TakesWorstCase(s *structure.Structure) bool {
+	return !s.FiniteDecisions && s.LinearFollower && len(s.Form.Coupling) == 0
+}
+
 // Describe names the search that the route ends in, and says what it does.
 func (r *Route) Describe(opts Options) (name, description string) {
 	switch {
 	case r.Method != nil:
 		return r.Method.Name, r.Method.Description
+	case opts.Pessimistic && TakesWorstCase(r.Structure):
+		return complementarity.Name, "branch and cut on the optimality conditions of a follower that picks the worst tie"
 	case opts.Pessimistic:
 		return "boxes", "branch and bound over boxes of linking values"
 	case BranchesOnPairs(r.Structure, opts.Without):

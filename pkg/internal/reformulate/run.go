@@ -11,7 +11,7 @@ import (
 )
 
 // Reformulation stands for a source form: each of its bilevel feasible points gives one of the source
-// at the same cost, and the two have the same optimum.
+// that costs no more, and the two have the same optimum.
 type Reformulation struct {
 	// Form's problem has no constant, and minimises the source's cost less Offset.
 	Form   *solve.Form

@@ -25,10 +25,11 @@ type Structure struct {
 	// Blocks are the parts of the follower's problem that share no column.
 	Blocks []Block
 	// Each of these is nil if the form is not of its kind.
-	Game      *Game
-	Knapsack  *Knapsack
-	Network   *NetworkGame
-	Decisions *Decisions
+	Game        *Game
+	Knapsack    *Knapsack
+	Network     *NetworkGame
+	Decisions   *Decisions
+	Restriction *Restriction
 }
 
 // The directions of a move, which index [Structure.Locks].
@@ -47,6 +48,7 @@ func Find(f, users *solve.Form) *Structure {
 	s.Knapsack = findKnapsack(s)
 	s.Network = findNetwork(s)
 	s.Decisions = findDecisions(f)
+	s.Restriction = findRestriction(s)
 	return s
 }
 
@@ -68,6 +70,7 @@ func (s *Structure) Findings() []string {
 	if d := s.Decisions; d != nil && d.Loosens {
 		add(true, "at most %d of %d binaries chosen, not monotone", d.Most, len(d.Items))
 	}
+	add(s.Restriction != nil && s.Game == nil, "the leader only takes choices away")
 	return findings
 }
 
@@ -99,18 +102,28 @@ func (s *Structure) findLocks() {
 // ratioNoise is the relative error that scaling the two objectives leaves between them.
 const ratioNoise = 1e-14
 
-func (s *Structure) findZeroSum() {
-	f, ratio := s.Form, 0.0
+// TiesAreEqual reports whether the leader is indifferent between the follower's optimal replies, so that pessimism changes nothing.
+func TiesAreEqual(f *solve.Form) bool {
+	return f.Problem.Linear() && len(f.Coupling) == 0 && costRatio(f) > 0
+}
+
+// costRatio is the factor by which the leader gains what the follower pays, or zero if there is no one factor.
+func costRatio(f *solve.Form) (ratio float64) {
 	for _, j := range f.FollowerCols {
 		c, d := f.Cost[j], f.FollowerCost[j]
 		if ratio == 0 && d != 0 {
 			ratio = -c / d
 		}
 		if math.Abs(c+ratio*d) > ratioNoise*math.Abs(c) || ratio == 0 && d != 0 {
-			return
+			return 0
 		}
 	}
-	s.ZeroSum = max(ratio, 0)
+	return ratio
+}
+
+func (s *Structure) findZeroSum() {
+	f := s.Form
+	s.ZeroSum = max(costRatio(f), 0)
 	for _, j := range f.LeaderCols {
 		if c := f.Cost[j]; c != 0 {
 			s.LeaderCost.Append(j, c)
