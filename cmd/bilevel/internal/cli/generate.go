@@ -15,6 +15,7 @@ import (
 	"stackelberg.example/bilevel/pkg/builders/network"
 	"stackelberg.example/bilevel/pkg/builders/random"
 	"stackelberg.example/bilevel/pkg/builders/supplychain"
+	"stackelberg.example/bilevel/pkg/builders/toll"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -44,6 +45,10 @@ func instanceFamilies() []instanceFamily {
 		}},
 		{"grid-attack", "BUSES CUTS", "cutting the lines of a power grid", gridAttack(false)},
 		{"grid-switching", "BUSES CUTS", "the same, with an operator who may open lines", gridAttack(true)},
+		{"toll", "ROWS COLUMNS TRIPS", "toll setting on a grid of streets", func(n []int, seed uint64) (*model.Problem, error) {
+			data, err := toll.Generate(n[0], n[1], n[2], seed)
+			return built(data, err, toll.Build, func(m *toll.Model) *model.Problem { return m.Problem })
+		}},
 		{"facility", "SITES CUSTOMERS", "competitive facility location", func(n []int, seed uint64) (*model.Problem, error) {
 			data, err := facility.Generate(n[0], n[1], seed)
 			return built(data, err, facility.Build, func(m *facility.Model) *model.Problem { return m.Problem })
