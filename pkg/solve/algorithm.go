@@ -103,7 +103,8 @@ func With(ctx context.Context, algorithm Algorithm, p *model.Problem, opts Optio
 	run := newRun(ctx, form, engine, opts, started)
 	defer run.close()
 	verdict := Unproved
-	if err = run.start(algorithm); err == nil {
+	err = run.start(algorithm)
+	if err == nil {
 		verdict, err = algorithm.Search(run)
 	} else if _, refused := errors.AsType[*OptionError](err); refused {
 		return nil, err

@@ -21,7 +21,8 @@ func (f *Form) Unconfined(p *milp.Problem, cols []int) (col int, found bool) {
 	cone := p.RecessionCone()
 	open := slices.Clone(cols)
 	for pass := 0; ; pass++ {
-		if open = slices.DeleteFunc(open, func(j int) bool { return cone.Lower[j] == cone.Upper[j] }); len(open) == 0 {
+		open = slices.DeleteFunc(open, func(j int) bool { return cone.Lower[j] == cone.Upper[j] })
+		if len(open) == 0 {
 			return 0, false
 		}
 		if pass == confiningPasses || !confine(cone) {

@@ -27,7 +27,8 @@ func (f *Form) onOptimalFace(ctx context.Context, engine milp.Engine, point []fl
 		}
 	}
 	for j := range p.Cost {
-		if p.Cost[j] *= choice.Sign; f.Integer[j] || choice.Held(j) {
+		p.Cost[j] *= choice.Sign
+		if f.Integer[j] || choice.Held(j) {
 			p.Lower[j], p.Upper[j], p.Integer[j] = point[j], point[j], false
 		}
 	}
@@ -50,7 +51,7 @@ func (f *Form) onOptimalFace(ctx context.Context, engine milp.Engine, point []fl
 	return f.optimal(slices.Clone(solution.X)), clear && (!choice.Coupled || !f.usesSlack(solution.X, 10*tieNoise)), nil
 }
 
-// confineToFace narrows p, a high-point problem, to the optima of one follower's continuous columns at a point's other values.
+// confineToFace narrows p, a high-point relaxation, to the optima of one follower's continuous columns at a point's other values.
 // It returns what the follower loses by the point's integers, how much of that the tolerance allows, and the size of its cost's terms.
 func (f *Form) confineToFace(ctx context.Context, engine milp.Engine, p *milp.Problem, point []float64) (loss, slack, size float64, err error) {
 	own := f.followerAt(point)

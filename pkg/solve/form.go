@@ -171,7 +171,7 @@ func (f *Form) FollowerCostRow(limit float64) milp.Row {
 	return milp.SparseRow(f.FollowerCost, math.Inf(-1), limit)
 }
 
-// HighPoint returns a new copy of the high-point problem: the leader's cost
+// HighPoint returns a new copy of the high-point relaxation: the leader's cost
 // over the rows of both levels, without the follower's optimality.
 func (f *Form) HighPoint() *milp.Problem {
 	return (&milp.Problem{Cost: f.Cost, Lower: f.Lower, Upper: f.Upper, Integer: f.Integer, Rows: f.Rows}).Clone()
@@ -192,12 +192,15 @@ func (f *Form) Split(row int) (leader, follower milp.Row) {
 	return leader, follower
 }
 
+// wholeNoise is the share by which a continuous value may miss a whole number through rounding alone.
+const wholeNoise = 1e-13
+
 // Rounded returns a copy of a point without any extra columns, and without the
 // noise that keeps values just off an integer or just outside their bounds.
 func (f *Form) Rounded(point []float64) []float64 {
 	point = slices.Clone(point[:len(f.Cost)])
 	for j, v := range point {
-		if nearest := math.Round(v); f.Integer[j] && numeric.Integral(v) || math.Abs(v-nearest) <= 1e-13*max(1, math.Abs(v)) {
+		if nearest := math.Round(v); f.Integer[j] && numeric.Integral(v) || math.Abs(v-nearest) <= wholeNoise*max(1, math.Abs(v)) {
 			v = nearest
 		}
 		if inside := min(max(v, f.Lower[j]), f.Upper[j]); math.Abs(v-inside) <= numeric.Rounding {

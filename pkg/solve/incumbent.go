@@ -58,7 +58,8 @@ func (r *Run) consider(point []float64) (improved bool, objection string, err er
 	if _, best := r.Incumbent(); r.Form.CostAt(point) >= best {
 		return false, "", nil
 	}
-	if point, objection, err = r.verified(point); objection != "" || err != nil {
+	point, objection, err = r.verified(point)
+	if objection != "" || err != nil {
 		return false, objection, err
 	}
 	return r.install(point), "", nil

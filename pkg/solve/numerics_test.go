@@ -58,8 +58,8 @@ func oddUnits(p *model.Problem, r *seeded.Source) {
 	}
 }
 
-// dwarfed gives the follower one more variable, worth so much that its other costs look like noise.
-func dwarfed(p *model.Problem, r *seeded.Source) {
+// hugeCost gives the follower one more variable, worth so much that its other costs look like noise.
+func hugeCost(p *model.Problem, r *seeded.Source) {
 	o := &p.Followers[0]
 	prize, worth := p.Vars[len(p.Vars)-1], math.Pow10(r.Int(4, 10))
 	prize.Name, prize.Lower, prize.Upper = "prize", 0, 1
@@ -103,7 +103,7 @@ func farAway(p *model.Problem, r *seeded.Source) {
 // An algorithm may give up on nasty numbers, but not often, and it may never be wrong.
 func TestNastyNumbersNeverGiveAFalseClaim(t *testing.T) {
 	names := testproblems.Engines(t)
-	for name, disguise := range map[string]disguise{"big-M": bigM, "odd units": oddUnits, "dwarfed": dwarfed,
+	for name, disguise := range map[string]disguise{"big-M": bigM, "odd units": oddUnits, "huge cost": hugeCost,
 		"loose bounds": looseBounds, "far away": farAway} {
 		t.Run(name, func(t *testing.T) {
 			solved, unproved := 0, 0

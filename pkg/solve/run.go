@@ -123,7 +123,8 @@ func (r *Run) RaiseBound(bound float64) {
 	if r.unsound() {
 		bound = min(bound, r.refuted)
 	}
-	if bound = min(bound, r.cost); bound > r.bound {
+	bound = min(bound, r.cost)
+	if bound > r.bound {
 		r.bound = bound
 		r.emit(Event{Kind: BoundEvent, Value: r.Form.Objective(bound)})
 		r.applyGapLimit()

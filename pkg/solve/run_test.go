@@ -107,7 +107,7 @@ func TestVerification(t *testing.T) {
 	const unequal = `leader; minimize x; binary x
 		follower; maximize u + 3 v; continuous u, v <= 1e9
 		follower 2; maximize w; continuous w <= 1; end`
-	const dwarfed = "leader; minimize x; binary x; follower; maximize 1e12 u + 1.5 v; binary u; continuous v <= 1; end"
+	const hugeCost = "leader; minimize x; binary x; follower; maximize 1e12 u + 1.5 v; binary u; continuous v <= 1; end"
 	for _, c := range []struct {
 		text        string
 		pessimistic bool
@@ -120,7 +120,7 @@ func TestVerification(t *testing.T) {
 		{fmt.Sprintf(bigM, "y <= 1e9 x"), false, []float64{1e-7, 0}, []float64{1e-7, 100}},
 		{fmt.Sprintf(bigM, "1e-9 y <= 0"), false, []float64{0, 0}, []float64{0, 0.001}},
 		{unequal, false, []float64{0, 1e9, 1e9, 1}, []float64{0, 1e9, 1e9, 0.999}},
-		{dwarfed, false, []float64{0, 1, 1}, []float64{0, 1, 0.9}},
+		{hugeCost, false, []float64{0, 1, 1}, []float64{0, 1, 0.9}},
 		{tied, true, []float64{2, 0}, []float64{2, 1}},
 		{tied, true, []float64{2, 0}, []float64{3, 0}},
 	} {

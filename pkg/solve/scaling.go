@@ -29,7 +29,8 @@ func (f *Form) scaleRow(row *milp.Row) float64 {
 		scale = f.liftedScale(*row)
 	}
 	for k := range row.Value {
-		if row.Value[k] *= scale; whole {
+		row.Value[k] *= scale
+		if whole {
 			row.Value[k] = math.Round(row.Value[k])
 		}
 	}
@@ -44,14 +45,16 @@ func (f *Form) scaleRow(row *milp.Row) float64 {
 // rounded, so in a delicate row it is made an integer too: 1e7 + 0.7 would lose digits that the coefficients magnify.
 func wholeScale(row milp.Row, overIntegers bool) (scale float64, ok bool) {
 	if overIntegers {
-		if scale, ok = numeric.IntegerScale(row.Value); ok {
+		scale, ok = numeric.IntegerScale(row.Value)
+		if ok {
 			return scale, true
 		}
 		return numeric.WholeScale(row.Value, finestInteger, hugeInteger)
 	}
 	if certify.DelicateTerms(row.Value) {
 		numbers := slices.DeleteFunc(append([]float64{row.Lower, row.Upper}, row.Value...), func(v float64) bool { return math.IsInf(v, 0) })
-		if scale, ok = numeric.WholeScale(numbers, finestContinuous, hugeContinuous); ok {
+		scale, ok = numeric.WholeScale(numbers, finestContinuous, hugeContinuous)
+		if ok {
 			return scale, true
 		}
 	}

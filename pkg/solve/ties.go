@@ -116,7 +116,8 @@ func (t *Ties) minimize(ctx context.Context, point []float64, row int, sign floa
 	solution, err := t.model.Solve(ctx, milp.Limits{})
 	reply := Reply{Status: solution.Status}
 	if err == nil && solution.Status == milp.Optimal {
-		if reply = f.answer(point, solution.X); f.closeCalls.everywhere() { // it may owe something to the rounding of the followers' limits
+		reply = f.answer(point, solution.X)
+		if f.closeCalls.everywhere() { // it may owe something to the rounding of the followers' limits
 			reply, err = f.settleTie(ctx, t.engine, reply.Point, choice)
 		}
 	}

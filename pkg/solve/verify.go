@@ -12,7 +12,8 @@ import (
 // verified checks a point from scratch, sharing no state with the search. It returns a clause that says why the point is not
 // bilevel feasible, or else the point. Where the tolerances could have helped it, its continuous part is solved for again.
 func (r *Run) verified(point []float64) (checked []float64, objection string, err error) {
-	if objection, err = r.objection(point); objection != "" || err != nil || !r.Form.isCloseCall(point) {
+	objection, err = r.objection(point)
+	if objection != "" || err != nil || !r.Form.isCloseCall(point) {
 		return point, objection, err
 	}
 	again, err := r.Form.solveAgain(r.ctx, r.Engine, point, r.Options.Pessimistic)
@@ -82,7 +83,8 @@ func (f *Form) isCheapestFlow(point []float64) bool {
 			if !f.IsFollower[j] {
 				continue
 			}
-			if terms++; terms > 1 && math.Abs(row.Value[k]) != size {
+			terms++
+			if terms > 1 && math.Abs(row.Value[k]) != size {
 				return false
 			}
 			size = math.Abs(row.Value[k])

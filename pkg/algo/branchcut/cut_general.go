@@ -2,7 +2,7 @@ package branchcut
 
 import "stackelberg.example/bilevel/pkg/internal/tree"
 
-// rootCuts are cover and Gomory cuts for the high-point problem. They know nothing of the follower.
+// rootCuts are cover and Gomory cuts for the high-point relaxation. They know nothing of the follower.
 type rootCuts struct{ rounds tree.RootCuts }
 
 func (*rootCuts) Name() string { return generalCuts }

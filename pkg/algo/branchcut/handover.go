@@ -7,7 +7,7 @@ import (
 	"stackelberg.example/bilevel/pkg/milp/engines"
 )
 
-// errHandOver interrupts a tree whose work goes into the high-point problem and not into the follower's optimality.
+// errHandOver interrupts a tree whose work goes into the high-point relaxation and not into the follower's optimality.
 var errHandOver = errors.New("the high-point problem is the hard part")
 
 // The tree hands over after this many pivots times the LP's size, which is a few seconds,

@@ -103,7 +103,8 @@ func (n *Node) Try(point []float64) (bool, error) {
 // It reports false, and does nothing, unless both children are narrower than the node.
 func (n *Node) Split(col int, value float64) bool {
 	w := n.worker
-	if value = math.Floor(value); !n.run.Form.Integer[col] || w.Closed() || !(w.Lower[col] <= value && value < w.Upper[col]) {
+	value = math.Floor(value)
+	if !n.run.Form.Integer[col] || w.Closed() || !(w.Lower[col] <= value && value < w.Upper[col]) {
 		return false
 	}
 	w.AddChild(tree.AtMost(col, value))

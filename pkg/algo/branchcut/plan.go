@@ -37,7 +37,7 @@ type entry struct {
 // plan is what is learnt from the matrix before the search. Workers share it and do not change it.
 type plan struct {
 	*structure.Structure
-	// relaxation is the high-point problem, then the follower's cost as a row, then some tenders as rows.
+	// relaxation is the high-point relaxation, then the follower's cost as a row, then some tenders as rows.
 	relaxation *milp.Problem
 	valueIndex int // of that cost row among the relaxation's columns and rows
 	tenders    []tender

@@ -70,7 +70,8 @@ func (p *plan) fixSubstituted(ctx context.Context, engine milp.Engine) error {
 				return err
 			}
 			if solution.X != nil && solution.Objective < -gain {
-				if bounds.Upper[j], failures = f.Lower[j]+units-1, 0; units == 1 {
+				bounds.Upper[j], failures = f.Lower[j]+units-1, 0
+				if units == 1 {
 					trades.Upper[k] = 0
 				}
 				break
@@ -90,7 +91,8 @@ func (p *plan) impliedUpperBounds() []float64 {
 	f := p.Form
 	implied, upper := make([]float64, len(f.Cost)), make([]float64, len(f.Cost))
 	for j := range implied {
-		if implied[j], upper[j] = inf, f.Upper[j]; f.IsFollower[j] {
+		implied[j], upper[j] = inf, f.Upper[j]
+		if f.IsFollower[j] {
 			upper[j] = inf
 		}
 	}

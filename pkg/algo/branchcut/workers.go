@@ -118,7 +118,8 @@ func (c *workers) searchValues(p *plan) (bound float64, err error) {
 		c.equip(&s.techniques, linkingBrancher{})
 	}
 	clients[0].mayHandOver = a.uses(valuefunction.Name) && !a.extended() && !endless && run.Options.Engine != "native"
-	if bound, err = c.search.Run(run.Context()); !errors.Is(err, errHandOver) {
+	bound, err = c.search.Run(run.Context())
+	if !errors.Is(err, errHandOver) {
 		return bound, err
 	}
 	run.RaiseBound(bound)

@@ -15,7 +15,8 @@ func (s *search) tighten(n *node) ([]float64, error) {
 		s.relaxation.SetBounds(j, n.lower[k], n.upper[k])
 	}
 	bound, point, err := s.relax(n.followerLimit)
-	if n.bound = max(n.bound, bound); err != nil || n.bound >= s.run.Cutoff() || slices.Equal(n.lower, n.upper) {
+	n.bound = max(n.bound, bound)
+	if err != nil || n.bound >= s.run.Cutoff() || slices.Equal(n.lower, n.upper) {
 		return point, err
 	}
 	reply, cost, err := s.safeReply(n)
@@ -27,7 +28,8 @@ func (s *search) tighten(n *node) ([]float64, error) {
 	if err == nil && f.FollowerStep > 0 {
 		var borne float64
 		var at []float64
-		if borne, at, err = s.relaxAt(reply); borne < bound {
+		borne, at, err = s.relaxAt(reply)
+		if borne < bound {
 			bound, point = borne, at
 		}
 	}

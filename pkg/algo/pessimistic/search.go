@@ -45,7 +45,7 @@ type search struct {
 
 	follower *solve.Follower
 	ties     *solve.Ties
-	// relaxation is the high-point problem and safe the follower's, each with a last row for the follower's cost.
+	// relaxation is the high-point relaxation and safe the follower's, each with a last row for the follower's cost.
 	// leader has the leader's rows, in which the follower's terms are left out.
 	relaxation, safe, leader milp.Model
 	leaderParts              []milp.Row // of the follower's rows

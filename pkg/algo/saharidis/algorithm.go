@@ -70,7 +70,8 @@ func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
 	next = m.start(next)
 	for err == nil && next != nil {
 		var unbounded bool
-		if next, unbounded, err = d.iterate(next); unbounded {
+		next, unbounded, err = d.iterate(next)
+		if unbounded {
 			return solve.NoFiniteOptimum, nil
 		}
 	}

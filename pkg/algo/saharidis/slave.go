@@ -48,7 +48,8 @@ func (s *slave) close() {
 
 func (s *slave) solve(c *choice, cutoff float64) (o outcome, err error) {
 	o.choice = c
-	if o.slave, err = s.plain.solveBilevel(c.z, cutoff); err != nil || o.slave.Status == milp.Unbounded {
+	o.slave, err = s.plain.solveBilevel(c.z, cutoff)
+	if err != nil || o.slave.Status == milp.Unbounded {
 		return o, err
 	}
 	if s.asPublished {
@@ -73,7 +74,8 @@ func (s *slave) publishedCut(o *outcome) (err error) {
 	source, solution := s.plain, o.slave
 	if solution.Status == milp.Infeasible {
 		source = s.elastic
-		if solution, err = source.solveBilevel(o.choice.z, math.Inf(1)); err != nil || solution.Status != milp.Optimal {
+		solution, err = source.solveBilevel(o.choice.z, math.Inf(1))
+		if err != nil || solution.Status != milp.Optimal {
 			return err
 		}
 	}

@@ -30,7 +30,8 @@ func (d *decomposition) traceSlave(o outcome) {
 	case !d.AsPublished && d.run.Cutoff() < math.Inf(1):
 		verdict = "nothing beats the incumbent"
 	}
-	if e.Text = verdict; len(o.choice.z) > 0 {
+	e.Text = verdict
+	if len(o.choice.z) > 0 {
 		e.Text = d.describeChoice(o.choice) + "; " + verdict
 	}
 	d.emit(e)

@@ -19,7 +19,8 @@ type decision = func(*relaxation)
 func (m *master) separate(r *relaxation, point []float64) (children []decision, violated bool, err error) {
 	if r.tightening != nil {
 		_, magnitude := m.followerCost.Violation(point)
-		if children, violated, err = m.complementarity(r, nil, point, numeric.Slack(magnitude)); violated || err != nil {
+		children, violated, err = m.complementarity(r, nil, point, numeric.Slack(magnitude))
+		if violated || err != nil {
 			return children, violated, err
 		}
 	}
@@ -36,7 +37,8 @@ func (m *master) separate(r *relaxation, point []float64) (children []decision, 
 			return m.implication(b, completion), true, nil
 		}
 		if system != nil {
-			if children, violated, err = m.complementarity(r, b, point, 0); violated || err != nil {
+			children, violated, err = m.complementarity(r, b, point, 0)
+			if violated || err != nil {
 				return children, violated, err
 			}
 		}

@@ -84,7 +84,8 @@ func (m *master) solve() (*node, float64, error) {
 		if bound >= m.run.Cutoff() {
 			continue
 		}
-		if m.reached = bound; !m.lostStrips {
+		m.reached = bound
+		if !m.lostStrips {
 			m.run.RaiseBound(bound)
 		}
 		r := m.relaxation(n, m.margin)
@@ -108,7 +109,8 @@ func (m *master) solve() (*node, float64, error) {
 		for _, decide := range children {
 			m.open.Push(&node{parent: n, decide: decide}, bound)
 		}
-		if m.branchings++; m.branchings%sampleInterval == 0 {
+		m.branchings++
+		if m.branchings%sampleInterval == 0 {
 			if err := m.sample(n.point); err != nil {
 				return nil, 0, err
 			}

@@ -73,7 +73,8 @@ func (j *Judge) Settle(ctx context.Context, p *milp.Problem, cutoff float64, eng
 			return answer.Solution, err
 		}
 		g := j.grade(&answer, cutoff)
-		if answer.Iterations = iterations; g == sharp || g == sound && !sharpens {
+		answer.Iterations = iterations
+		if g == sharp || g == sound && !sharpens {
 			return answer.Solution, nil
 		}
 		if g > keptGrade {
@@ -158,7 +159,8 @@ func (j *Judge) denoised(multipliers []float64, gradeOf func([]float64) grade) g
 				multipliers[i] = 0
 			}
 		}
-		if g = gradeOf(multipliers); g > failed {
+		g = gradeOf(multipliers)
+		if g > failed {
 			break
 		}
 	}

@@ -46,7 +46,8 @@ func newBilevel(p *model.Problem, read Reading) *Bilevel {
 		var row milp.Row
 		row.Lower, row.Upper = numeric.Opened(r.Lower, r.Upper)
 		for _, t := range r.Terms {
-			if row.Append(int(t.Var), t.Coef); t.Coef != 0 && p.Vars[t.Var].Level != model.Leader {
+			row.Append(int(t.Var), t.Coef)
+			if t.Coef != 0 && p.Vars[t.Var].Level != model.Leader {
 				rowLevels[i] = r.Level
 			}
 		}

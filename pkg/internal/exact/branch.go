@@ -17,7 +17,8 @@ func (t *tableau) branchAndBound() (Solution, error) {
 }
 
 func (t *tableau) search(best *Solution, depth int) error {
-	if *t.budget -= Budget(len(t.x)); depth > maxDepth {
+	*t.budget -= Budget(len(t.x))
+	if depth > maxDepth {
 		return ErrBudget
 	}
 	if err := t.check(); err != nil {

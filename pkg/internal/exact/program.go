@@ -127,11 +127,13 @@ func (p *Program) solve(ctx context.Context, budget *Budget, basis []milp.BasisS
 		return solution, err
 	}
 	// Most infeasible programs are so by far, which the widest rows show at once.
-	if solution, err = attempt(widenings[len(widenings)-1]); err != nil || solution.Status == milp.Infeasible {
+	solution, err = attempt(widenings[len(widenings)-1])
+	if err != nil || solution.Status == milp.Infeasible {
 		return solution, err
 	}
 	for _, share := range widenings {
-		if solution, err = attempt(share); err != nil || solution.Status != milp.Infeasible {
+		solution, err = attempt(share)
+		if err != nil || solution.Status != milp.Infeasible {
 			break
 		}
 	}

@@ -31,7 +31,8 @@ func (b *Bilevel) Ties(ctx context.Context, budget *Budget, point []float64, fol
 		p := b.restricted(point, other, func(l model.Level) bool { return l == level })
 		p.Cost = b.followerCosts[level-1]
 		reply, err := p.Solve(ctx, budget)
-		if t.Status = reply.Status; err != nil || reply.Status != milp.Optimal {
+		t.Status = reply.Status
+		if err != nil || reply.Status != milp.Optimal {
 			return t, err
 		}
 		for j, v := range reply.X {
@@ -107,7 +108,8 @@ func (t *Ties) Nudge(ctx context.Context, budget *Budget, c Choice, widened Solu
 		held := func(j int) bool { return b.problem.Vars[j].Level != level || b.problem.Vars[j].Integer }
 		p := b.restricted(t.decision, held, func(l model.Level) bool { return l == level })
 		p.Cost = b.followerCosts[level-1]
-		if solution, err = p.SolveLP(ctx, budget, nil); err != nil || solution.Status != milp.Optimal {
+		solution, err = p.SolveLP(ctx, budget, nil)
+		if err != nil || solution.Status != milp.Optimal {
 			return Solution{Status: milp.Infeasible}, err
 		}
 		for v, price := range solution.Prices {
@@ -129,7 +131,8 @@ func (t *Ties) Nudge(ctx context.Context, budget *Budget, c Choice, widened Solu
 				p.Upper[j], _ = Decimal(min(v.Upper, max(t.decision[j], v.Lower)+reach))
 			}
 		}
-		if solution, err = p.Solve(ctx, budget); err != nil || solution.Status != milp.Infeasible {
+		solution, err = p.Solve(ctx, budget)
+		if err != nil || solution.Status != milp.Infeasible {
 			break
 		}
 	}

@@ -83,7 +83,8 @@ func (s *Solver) Solve(ctx context.Context, lower, upper []float64, cutoff float
 		s.lp.DeleteRows(len(s.system.Problem.Rows))
 	}
 	var row milp.Row
-	if row, s.hasDuality = s.system.StrongDuality(lower, upper); s.hasDuality {
+	row, s.hasDuality = s.system.StrongDuality(lower, upper)
+	if s.hasDuality {
 		s.lp.AddRows(row)
 	}
 	s.cutoff, s.best = cutoff, Solution{Status: milp.Infeasible, Cost: math.Inf(1)}

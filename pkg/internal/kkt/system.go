@@ -43,7 +43,7 @@ type side struct {
 	equality bool
 }
 
-// System is the high-point problem with the follower's dual feasibility:
+// System is the high-point relaxation with the follower's dual feasibility:
 //
 //	FollowerCost[j] + sum over inequalities of sign · coefficient of j · multiplier = 0
 //
@@ -190,7 +190,8 @@ func (s *System) StrongDuality(lower, upper []float64) (milp.Row, bool) {
 			return milp.Row{}, false
 		}
 		// A difference that is only cancellation noise would spoil the row's scaling.
-		if math.Abs(coef) > 1e-14*math.Abs(bound) {
+		const cancellation = 1e-14
+		if math.Abs(coef) > cancellation*math.Abs(bound) {
 			row.Append(side.Multiplier, min(coef, maxCoefficient))
 		}
 	}

@@ -119,7 +119,8 @@ func integral(direction []float64, integer []bool) []float64 {
 periods:
 	for period := 1.0; period <= maxPeriod; period++ {
 		for j, r := range direction {
-			if scaled[j] = period * r; math.Abs(r) < noise {
+			scaled[j] = period * r
+			if math.Abs(r) < noise {
 				scaled[j] = 0
 			}
 			if integer[j] {
@@ -158,14 +159,17 @@ func onePeriod(p *milp.Problem, direction []float64, col int) *milp.Problem {
 	return q
 }
 
+// periodNoise keeps a quotient that is whole but for rounding from costing one more period.
+const periodNoise = 1e-12
+
 // shifted moves a point by whole periods to the first place where it meets all that onePeriod dropped.
 func shifted(p *milp.Problem, point, direction []float64) []float64 {
 	periods := math.Inf(-1)
 	need := func(value, lower, upper, rate float64) {
 		if rate > 0 {
-			periods = max(periods, math.Ceil((lower-value)/rate-1e-12))
+			periods = max(periods, math.Ceil((lower-value)/rate-periodNoise))
 		} else if rate < 0 {
-			periods = max(periods, math.Ceil((upper-value)/rate-1e-12))
+			periods = max(periods, math.Ceil((upper-value)/rate-periodNoise))
 		}
 	}
 	for j, r := range direction {

@@ -41,7 +41,8 @@ func Rows(f *solve.Form) []Row {
 			continue
 		}
 		if r.Integral {
-			if _, r.Integral = numeric.IntegerScale(r.Part.Value); r.Integral {
+			_, r.Integral = numeric.IntegerScale(r.Part.Value)
+			if r.Integral {
 				r.Scale, _ = numeric.Normalize(r.Part.Value)
 			}
 		}

@@ -29,7 +29,8 @@ type Index struct {
 
 // Find returns the number of a name.
 func (x *Index) Find(name []byte) (number int, found bool) {
-	if number, found = x.following(name); found {
+	number, found = x.following(name)
+	if found {
 		return number, true
 	}
 	return x.find(name, maphash.Bytes(seed, name))
@@ -104,7 +105,8 @@ func (x *Index) find(name []byte, hash uint64) (number int, found bool) {
 		return 0, false
 	}
 	for slot, at := x.probe(hash, hash); at != 0; slot, at = x.probe(slot+1, hash) {
-		if number, found = x.match(at, name); found {
+		number, found = x.match(at, name)
+		if found {
 			break
 		}
 	}

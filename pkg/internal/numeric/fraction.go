@@ -41,14 +41,16 @@ func WholeScale(values []float64, finest, largest float64) (factor float64, ok b
 		if !ok || q > finest {
 			return 0, false
 		}
-		if common *= int64(q) / gcd(common, int64(q)); float64(common) > finest {
+		common *= int64(q) / gcd(common, int64(q))
+		if float64(common) > finest {
 			return 0, false
 		}
 	}
 	divisor, greatest := int64(0), 0.0
 	for _, v := range values {
 		whole := math.Round(float64(common) * math.Abs(v))
-		if greatest = max(greatest, whole); greatest >= largestWhole {
+		greatest = max(greatest, whole)
+		if greatest >= largestWhole {
 			return 0, false
 		}
 		divisor = gcd(divisor, int64(whole))

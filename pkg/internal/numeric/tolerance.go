@@ -17,6 +17,9 @@ const (
 	Infinite = 1e20
 )
 
+// termNoise is the share of a number that a few operations in floating point can lose.
+const termNoise = 1e-15
+
 // Slack is the violation tolerated in a sum whose terms have the given total size.
 func Slack(magnitude float64) float64 { return Feasibility + Rounding*magnitude }
 
@@ -45,7 +48,7 @@ func Ceil(v float64) float64 { return math.Ceil(v-Integrality) + 0 }
 // IntegerRange rounds inwards the range that a row leaves to an integer sum, given the size of the row's other terms in units of
 // that sum. It allows for their last bits and no more: a range that is too narrow costs work, and one that is too wide the optimum.
 func IntegerRange(lower, upper, size float64) (float64, float64) {
-	noise := min(1e-15*(size+min(math.Abs(lower), math.Abs(upper))), 0.25)
+	noise := min(termNoise*(size+min(math.Abs(lower), math.Abs(upper))), 0.25)
 	return math.Ceil(lower - noise), math.Floor(upper + noise)
 }
 
@@ -67,7 +70,7 @@ func Finite(v float64) bool { return v-v == 0 }
 // point, and must not earn more: in y + 1e9 x <= 1e9 it would be enough to hide a whole unit of y.
 func Noise(term float64, integer bool) float64 {
 	if integer {
-		return 1e-15 * math.Abs(term)
+		return termNoise * math.Abs(term)
 	}
 	return Rounding * math.Abs(term)
 }

@@ -9,7 +9,7 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// generator builds all rows around one point, the witness, so that the high-point problem is feasible.
+// generator builds all rows around one point, the witness, so that the high-point relaxation is feasible.
 type generator struct {
 	Class
 	*seeded.Source

@@ -55,7 +55,8 @@ func (w *Worker) Rounded() []float64 {
 	w.point = append(w.point[:0], w.X...)
 	moved, largest, costChange := -1, 0.0, 0.0
 	for _, j := range w.integers {
-		if w.point[j] = math.RoundToEven(w.X[j]) + 0; w.point[j] == w.X[j] {
+		w.point[j] = math.RoundToEven(w.X[j]) + 0
+		if w.point[j] == w.X[j] {
 			continue
 		}
 		step := w.point[j] - w.X[j]
@@ -92,7 +93,7 @@ func (w *Worker) Rounded() []float64 {
 // valueNoise is how far above the LP's value a point may lie and still solve the node.
 func (w *Worker) valueNoise() float64 {
 	if w.search.delicate {
-		return numeric.Rounding + 1e-12*math.Abs(w.Value)
+		return numeric.Rounding + valueShare*math.Abs(w.Value)
 	}
 	return numeric.Rounding * (1 + math.Abs(w.Value))
 }
@@ -140,7 +141,8 @@ func (w *Worker) satisfiesRows(point []float64) bool {
 		lower, upper := r.Lower, r.Upper
 		if math.IsInf(lower, -1) && math.IsInf(upper, 1) {
 			// Such a row gets its bounds from the search, as the follower's cost does.
-			if lower, upper = w.Lower[w.n+i], w.Upper[w.n+i]; math.IsInf(lower, -1) && math.IsInf(upper, 1) {
+			lower, upper = w.Lower[w.n+i], w.Upper[w.n+i]
+			if math.IsInf(lower, -1) && math.IsInf(upper, 1) {
 				continue
 			}
 		}
@@ -178,7 +180,8 @@ func (w *Worker) Branch(candidates []Candidate) error {
 	if unreliable && len(candidates) > 1 && !math.IsInf(w.Value, -1) {
 		slices.SortFunc(candidates, func(a, b Candidate) int { return cmp.Compare(b.score, a.score) })
 		var err error
-		if candidates, err = w.strongBranch(candidates); err != nil || w.Decided() || len(candidates) == 0 {
+		candidates, err = w.strongBranch(candidates)
+		if err != nil || w.Decided() || len(candidates) == 0 {
 			return err
 		}
 	}
@@ -264,7 +267,8 @@ func (w *Worker) strongBranch(candidates []Candidate) ([]Candidate, error) {
 }
 
 func (w *Worker) probe(change Change, cutoff float64) (milp.Solution, error) {
-	if w.tighten(change); !w.propagate() {
+	w.tighten(change)
+	if !w.propagate() {
 		return milp.Solution{Status: milp.Infeasible, Bound: math.Inf(1)}, nil
 	}
 	solution, err := w.solveLP(milp.Limits{HasCutoff: true, Cutoff: cutoff, Iterations: probeIterations})

@@ -48,7 +48,8 @@ func (w *Worker) Cone() *Cone {
 		c.blurred = c.blurred || v >= w.n && v < len(w.lpLower) && w.farRow(v, status)
 		var lower, upper float64
 		if v < len(w.lpLower) {
-			if lower, upper = w.lpLower[v], w.lpUpper[v]; lower == upper {
+			lower, upper = w.lpLower[v], w.lpUpper[v]
+			if lower == upper {
 				continue
 			}
 		} else {
@@ -100,7 +101,7 @@ func (c *Cone) Rates(form milp.Row, dst []float64) bool {
 		return false
 	}
 	for _, v := range c.free {
-		if math.Abs(c.tableau[v]) > 1e-12 {
+		if math.Abs(c.tableau[v]) > tableauNoise {
 			return false
 		}
 	}
@@ -129,7 +130,7 @@ func (c *Cone) Cut(weights []float64) *milp.Row {
 			}
 		}
 	}
-	return w.TidyCut(c.coefs, rhs-cutSafety-1e-11*magnitude)
+	return w.TidyCut(c.coefs, rhs-cutSafety-sumShare*magnitude)
 }
 
 // TidyCut makes the row coefs·x >= rhs, with fixed columns and tiny coefficients moved to the

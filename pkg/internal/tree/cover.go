@@ -71,7 +71,7 @@ func (w *Worker) knapsack(s *side, items []item) []item {
 func minimalCover(items []item, capacity float64) []item {
 	used := 0
 	for k, it := range items {
-		if it.value > 1e-6 {
+		if it.value > leastChosen {
 			items[k], items[used] = items[used], it
 			used++
 		}
@@ -99,7 +99,8 @@ func minimalCover(items []item, capacity float64) []item {
 // lifted is Balas's coefficient for an item outside the cover: how many of its heaviest items it outweighs.
 func lifted(cover []item, weight float64) float64 {
 	for k, it := range cover {
-		if weight -= it.weight; weight < 0 {
+		weight -= it.weight
+		if weight < 0 {
 			return float64(k)
 		}
 	}

@@ -136,12 +136,12 @@ func (d *domain) reset() {
 	d.clearQueue()
 	d.trail, d.empty, d.widest = d.trail[:0], false, math.Inf(1)
 	for _, j := range d.integers {
-		d.Lower[j], d.Upper[j] = math.Ceil(d.Lower[j]-1e-9), math.Floor(d.Upper[j]+1e-9)
+		d.Lower[j], d.Upper[j] = math.Ceil(d.Lower[j]-boundNoise), math.Floor(d.Upper[j]+boundNoise)
 		d.empty = d.empty || d.Lower[j] > d.Upper[j]
 	}
 	d.least, d.unbounded = zeroed(d.least, len(d.sides)), zeroed(d.unbounded, len(d.sides))
 	for c := range d.sides {
-		d.sides[c].tolerance = 1e-7 * max(d.sides[c].largest, 1)
+		d.sides[c].tolerance = rowShare * max(d.sides[c].largest, 1)
 		d.enqueue(int32(c))
 	}
 	for j := range d.n {
@@ -159,7 +159,7 @@ func (d *domain) count(terms []term, bound float64) {
 			d.unbounded[t.index]++
 		} else {
 			d.least[t.index] += t.coef * bound
-			d.sides[t.index].tolerance += 1e-11 * math.Abs(t.coef*bound)
+			d.sides[t.index].tolerance += sumShare * math.Abs(t.coef*bound)
 		}
 	}
 }
@@ -207,7 +207,7 @@ func (d *domain) tighten(c Change) bool {
 		return false
 	}
 	if excess := d.Lower[v] - d.Upper[v]; excess > 0 {
-		d.empty = d.empty || excess > 1e-9*(1+math.Abs(d.Lower[v]))
+		d.empty = d.empty || excess > boundNoise*(1+math.Abs(d.Lower[v]))
 		d.Upper[v] = d.Lower[v]
 	}
 	d.trail = append(d.trail, c)
@@ -224,7 +224,7 @@ func (d *domain) moveBound(terms []term, from, to float64) {
 	if math.Abs(to) > 1e4 { // it leaves rounding errors behind when it moves on
 		for _, t := range terms {
 			s := &d.sides[t.index]
-			s.tolerance = max(s.tolerance, 1e-11*math.Abs(t.coef*to))
+			s.tolerance = max(s.tolerance, sumShare*math.Abs(t.coef*to))
 		}
 	}
 	for _, t := range terms {
@@ -269,13 +269,14 @@ func (d *domain) slack(s *side, c int) float64 {
 	if s.sign < 0 {
 		limit = -d.Lower[d.n+s.row]
 	}
-	return limit - d.least[c] + s.tolerance + 1e-11*math.Abs(limit)
+	return limit - d.least[c] + s.tolerance + sumShare*math.Abs(limit)
 }
 
 // spend keeps each integer column of a side from using more than the slack.
 func (d *domain) spend(s *side, slack float64) {
 	lower, upper, small := d.Lower, d.Upper, slack/d.widest
-	if s.scans++; s.scans <= scansBeforeSorting {
+	s.scans++
+	if s.scans <= scansBeforeSorting {
 		r := &d.problem.Rows[s.row]
 		for k, j := range r.Index {
 			if coef := s.sign * r.Value[k]; math.Abs(coef)*(upper[j]-lower[j]) > slack && d.problem.Integer[j] {

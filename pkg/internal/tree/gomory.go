@@ -27,7 +27,8 @@ func (w *Worker) GomoryCuts(most int) []*milp.Row {
 		for k, ray := range cone.Rays {
 			fall := -weights[k]
 			if ray.Integer {
-				if fall -= math.Floor(fall); fall > below {
+				fall -= math.Floor(fall)
+				if fall > below {
 					fall--
 				}
 			}

@@ -50,7 +50,7 @@ func (h history) record(index int, distance, parent float64, child milp.Solution
 	}
 	own, all := &h[index][way], &h[len(h)-1][way]
 	own.deductions.add(float64(deductions))
-	if gain := max(value-parent, 0) / max(math.Abs(distance), 1e-3); gain-gain == 0 {
+	if gain := max(value-parent, 0) / max(math.Abs(distance), leastMove); gain-gain == 0 {
 		own.gain.add(gain)
 		if all.gain.count.Load() < memory || own.gain.count.Load() < 4 {
 			all.gain.add(gain)

@@ -114,9 +114,9 @@ func (m *MILP) studyCost() {
 	}
 	m.cost = append(m.cost[:0], m.problem.Cost...)
 	form := milp.SparseRow(m.cost, 0, 0)
-	m.step, m.noise = spacingOf(form, m.problem.Integer), 1e-8
+	m.step, m.noise = spacingOf(form, m.problem.Integer), costShare
 	for _, c := range form.Value {
-		m.noise = min(m.noise, 1e-8*math.Abs(c))
+		m.noise = min(m.noise, costShare*math.Abs(c))
 	}
 }
 
@@ -134,7 +134,8 @@ func (m *milpClient) Start(w *Worker) error {
 	if m.cuts == nil && m.nodes >= cutThreshold && (m.limits.Nodes == 0 || m.limits.Nodes > 4*cutThreshold) {
 		return errWantsCuts
 	}
-	if m.nodes++; w.Depth > maxDepth+len(m.problem.Cost) {
+	m.nodes++
+	if w.Depth > maxDepth+len(m.problem.Cost) {
 		return errNotConverged
 	}
 	if w.ctx.Err() != nil {
@@ -180,9 +181,9 @@ func (m *milpClient) record(point []float64) {
 		return
 	}
 	m.best, m.value, m.found = append(m.best[:0], point...), value, true
-	noise := m.noise + 1e-11*math.Abs(value)
+	noise := m.noise + sumShare*math.Abs(value)
 	if m.step > 0 {
-		noise = max(noise, m.step-min(m.step/2, 1e-4*m.step+1e-8*math.Abs(value)))
+		noise = max(noise, m.step-min(m.step/2, stepShare*m.step+costShare*math.Abs(value)))
 	}
 	m.cutoff = min(m.cutoff, value-noise)
 }

@@ -69,7 +69,8 @@ type slab[T any] struct {
 const maxSlab = 1 << 15
 
 func (s *slab[T]) take(n int) []T {
-	if s.want += n; s.used+n > len(s.items) {
+	s.want += n
+	if s.used+n > len(s.items) {
 		return make([]T, n)
 	}
 	s.used += n

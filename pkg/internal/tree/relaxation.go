@@ -86,7 +86,8 @@ func (w *Worker) keepCuts(count int) {
 	for k := count; k < len(w.cuts); k++ {
 		rows = append(rows, len(w.problem.Rows)+k)
 	}
-	if w.scratch.rows = rows; len(rows) > 0 {
+	w.scratch.rows = rows
+	if len(rows) > 0 {
 		w.lp.DeleteRows(rows...)
 		w.cuts, w.hasBasis = w.cuts[:count], false
 	}
@@ -118,7 +119,8 @@ func (w *Worker) dropSlackCuts() {
 			kept = append(kept, cut)
 		}
 	}
-	if w.scratch.rows, w.cuts = rows, kept; len(rows) > 0 {
+	w.scratch.rows, w.cuts = rows, kept
+	if len(rows) > 0 {
 		w.lp.DeleteRows(rows...)
 		w.hasBasis = false
 	}

@@ -11,6 +11,8 @@ const (
 	gomoryPerRound = 10
 	// worthKeeping is the relative gain in the bound for which cuts may slow down every node.
 	worthKeeping = 2e-3
+	// A round is idle if it adds less than idleShare of all rounds' gain, plus idleGain of the bound.
+	idleShare, idleGain = 0.02, 1e-5
 )
 
 // RootCuts runs rounds of general cuts at the root, and takes them out again if they do not pay.
@@ -27,17 +29,22 @@ func (r *RootCuts) Round(w *Worker) []*milp.Row {
 	}
 	if r.rounds == 0 {
 		r.first, r.last, r.kept = w.Value, w.Value, len(w.cuts)
-	} else if r.idle++; w.Value-r.last > 0.02*(w.Value-r.first)+1e-5*math.Abs(w.Value) {
+	} else if w.Value-r.last > idleShare*(w.Value-r.first)+idleGain*math.Abs(w.Value) {
 		r.idle = 0
+	} else {
+		r.idle++
 	}
 	r.last = w.Value
 	var cuts []*milp.Row
-	if r.rounds++; r.rounds <= maxCutRounds && r.idle < 2 {
-		if cuts = w.CoverCuts(); len(cuts) < 3 || r.idle > 0 {
+	r.rounds++
+	if r.rounds <= maxCutRounds && r.idle < 2 {
+		cuts = w.CoverCuts()
+		if len(cuts) < 3 || r.idle > 0 {
 			cuts = append(cuts, w.GomoryCuts(gomoryPerRound)...)
 		}
 	}
-	if r.done = len(cuts) == 0; r.done && len(w.cuts) > r.kept && w.Value-r.first < worthKeeping*max(1, math.Abs(w.Value)) {
+	r.done = len(cuts) == 0
+	if r.done && len(w.cuts) > r.kept && w.Value-r.first < worthKeeping*max(1, math.Abs(w.Value)) {
 		w.dropCuts(r.kept)
 	}
 	return cuts

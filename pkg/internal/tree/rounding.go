@@ -22,7 +22,8 @@ func (w *Worker) roundFreely() []float64 {
 	w.scratch.room = room
 	for c := range w.sides {
 		s := &w.sides[c]
-		if room[c] = w.Upper[w.n+s.row]; s.sign < 0 {
+		room[c] = w.Upper[w.n+s.row]
+		if s.sign < 0 {
 			room[c] = -w.Lower[w.n+s.row]
 		}
 	}

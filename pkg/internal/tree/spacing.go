@@ -25,7 +25,9 @@ func roundInwards(lower, upper, spacing float64) (float64, float64) {
 	if spacing == 0 {
 		return lower, upper
 	}
-	slack := func(v float64) float64 { return min(numeric.Feasibility/2/spacing+1e-12*math.Abs(v/spacing), 0.01) }
+	slack := func(v float64) float64 {
+		return min(numeric.Feasibility/2/spacing+valueShare*math.Abs(v/spacing), 0.01)
+	}
 	return max(lower, spacing*math.Ceil(lower/spacing-slack(lower))), min(upper, spacing*math.Floor(upper/spacing+slack(upper)))
 }
 

@@ -200,7 +200,8 @@ func (w *Worker) release() *node {
 			break
 		}
 		var accepted bool
-		if accepted, best = w.search.put(child); !accepted {
+		accepted, best = w.search.put(child)
+		if !accepted {
 			w.stack = append(w.stack, child)
 		}
 		if k == 0 {
@@ -262,7 +263,8 @@ func (w *Worker) process(plunging bool) error {
 		w.Parent = n.fork.id
 	}
 	if n.bound >= w.client.Cutoff() {
-		if w.fate = Dominated; w.ReportsPruned {
+		w.fate = Dominated
+		if w.ReportsPruned {
 			w.ID = int(w.search.ids.Add(1))
 			w.client.Finish(w, Dominated)
 		}
@@ -303,7 +305,8 @@ func (w *Worker) round() error {
 	cutoff := w.client.Cutoff()
 	if feasible {
 		var err error
-		if solution, err = w.solveLP(milp.Below(cutoff)); errors.Is(err, milp.ErrDoubtful) && len(w.cuts) > 0 {
+		solution, err = w.solveLP(milp.Below(cutoff))
+		if errors.Is(err, milp.ErrDoubtful) && len(w.cuts) > 0 {
 			w.keepCuts(0) // cuts are the usual cause, and never needed
 			solution, err = w.solveLP(milp.Below(cutoff))
 		}
@@ -326,7 +329,8 @@ func (w *Worker) round() error {
 		return nil
 	}
 	w.X, w.Value, w.changed = append(w.X[:0], solution.X...), solution.Bound, false
-	if w.Bound = max(w.Bound, w.Value); w.Depth == 0 {
+	w.Bound = max(w.Bound, w.Value)
+	if w.Depth == 0 {
 		w.search.raiseFloor(w, w.Bound)
 	}
 	if solution.Status == milp.Optimal && !w.fixByReducedCost(solution.ReducedCost, cutoff) {
@@ -344,11 +348,11 @@ func (w *Worker) round() error {
 // fixByReducedCost tightens integer columns that cannot move far before the cutoff
 // is reached. It reports whether the LP's solution is still within the bounds.
 func (w *Worker) fixByReducedCost(reducedCost []float64, cutoff float64) bool {
-	room := (cutoff - w.Value) * (1 + 1e-9)
+	room := (cutoff - w.Value) * (1 + dualShare)
 	if math.IsInf(room, 1) {
 		return true
 	}
-	room += 1e-9 * (1 + math.Abs(cutoff))
+	room += dualShare * (1 + math.Abs(cutoff))
 	lower, upper := w.Lower, w.Upper
 	for _, j := range w.integers {
 		d := reducedCost[j]
@@ -371,7 +375,7 @@ func (w *Worker) fixByReducedCost(reducedCost []float64, cutoff float64) bool {
 		return false
 	}
 	for _, c := range w.trail[before:] {
-		if x := w.X[c.Index]; x < c.Lower-1e-9 || x > c.Upper+1e-9 {
+		if x := w.X[c.Index]; x < c.Lower-boundNoise || x > c.Upper+boundNoise {
 			return false
 		}
 	}

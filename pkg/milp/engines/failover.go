@@ -23,7 +23,8 @@ func (e *failover) Name() string { return e.primary.Name() }
 func (e *failover) Load(p *milp.Problem) (milp.Model, error) {
 	m := &mirrored{engine: e, problem: p.Clone()}
 	var err error
-	if m.first, err = e.primary.Load(p); errors.Is(err, milp.ErrDoubtful) {
+	m.first, err = e.primary.Load(p)
+	if errors.Is(err, milp.ErrDoubtful) {
 		if backup, missing := e.backup(); missing == nil {
 			return backup.Load(p)
 		}
@@ -106,7 +107,8 @@ func (m *mirrored) SolveLP(ctx context.Context, limits milp.Limits) (milp.Soluti
 		m.dropBackup()
 		return s, err
 	}
-	if s, err = m.retry(ctx, limits, milp.Model.SolveLP, err); err == nil && s.Status == milp.Optimal {
+	s, err = m.retry(ctx, limits, milp.Model.SolveLP, err)
+	if err == nil && s.Status == milp.Optimal {
 		m.first.SetBasis(m.second.Basis(nil))
 	}
 	return s, err
@@ -120,7 +122,8 @@ func (m *mirrored) Solve(ctx context.Context, limits milp.Limits) (milp.Solution
 	s, err := m.first.Solve(ctx, budgeted)
 	if err == nil && s.Status == milp.Stopped && budgeted != limits && (!limits.FirstPoint || s.X == nil) {
 		if m.loadBackup() == nil {
-			if s, err = m.second.Solve(ctx, limits); !errors.Is(err, milp.ErrDoubtful) {
+			s, err = m.second.Solve(ctx, limits)
+			if !errors.Is(err, milp.ErrDoubtful) {
 				return s, err
 			}
 		}

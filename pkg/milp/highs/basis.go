@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -116,7 +117,7 @@ func (m *model) TableauRow(form milp.Row, dst []float64) error {
 	}
 	for j := range n {
 		if m.basis[j] == milp.Basic {
-			if !(math.Abs(dst[j]) <= 1e-9*size) {
+			if !(math.Abs(dst[j]) <= numeric.Rounding*size) {
 				return fmt.Errorf("%w: a tableau row misses its basis by %g", milp.ErrDoubtful, dst[j])
 			}
 			dst[j] = 0

@@ -81,7 +81,8 @@ func (m *model) solveUnbounded(ctx context.Context, limits milp.Limits) (milp.So
 	if s.Status == milp.Infeasible {
 		return s, err
 	}
-	if s.Bound = math.Inf(-1); s.X != nil {
+	s.Bound = math.Inf(-1)
+	if s.X != nil {
 		s.Objective, _ = m.objective(s.X)
 	}
 	if s.Status == milp.Optimal {
@@ -128,11 +129,14 @@ func spread(values []float64) float64 {
 	return largest / smallest
 }
 
+// How far from an integer HiGHS may leave a value.
+const usualIntegrality, tightIntegrality = 1e-6, 1e-9
+
 // searchWith tightens the integrality tolerance only when a point has leant on it, since a tight one has faults of its own.
 func (m *model) searchWith(ctx context.Context, limits milp.Limits, presolve bool) (milp.Solution, error) {
-	s, err := m.attemptMIP(ctx, limits, presolve, 1e-6)
+	s, err := m.attemptMIP(ctx, limits, presolve, usualIntegrality)
 	if errors.Is(err, milp.ErrDoubtful) {
-		return m.attemptMIP(ctx, limits, presolve, 1e-9)
+		return m.attemptMIP(ctx, limits, presolve, tightIntegrality)
 	}
 	return s, err
 }
@@ -163,7 +167,8 @@ func (m *model) newMIP(limits milp.Limits, presolve bool, tolerance float64) *in
 	integer := make([]int32, len(m.p.Cost))
 	lower, upper := slices.Clone(m.p.Lower), slices.Clone(m.p.Upper)
 	for j, isInteger := range m.p.Integer {
-		if integer[j] = flag(isInteger); isInteger {
+		integer[j] = flag(isInteger)
+		if isInteger {
 			lower[j], upper[j] = numeric.Ceil(lower[j]), numeric.Floor(upper[j])
 		}
 	}
@@ -218,7 +223,8 @@ func (m *model) readMIP(ctx context.Context, in *instance, cutoff float64) (milp
 	}
 	x := make([]float64, len(m.p.Cost))
 	m.c.getSolution(in.h, x, nil, nil, nil)
-	if x = m.polished(ctx, x); x == nil {
+	x = m.polished(ctx, x)
+	if x == nil {
 		return s, fmt.Errorf("%w: a point of HiGHS is infeasible once it is rounded", milp.ErrDoubtful)
 	}
 	if cost, _ := m.objective(x); cost < cutoff {

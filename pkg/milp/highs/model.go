@@ -86,7 +86,8 @@ func (m *model) DeleteRows(rows ...int) {
 	m.p.Rows, m.rowScale = numeric.Without(m.p.Rows, rows), numeric.Without(m.rowScale, rows)
 	if m.basis != nil {
 		n := len(m.p.Cost)
-		if m.basis = m.basis[:n+len(numeric.Without(m.basis[n:], rows))]; !m.usable(m.basis) {
+		m.basis = m.basis[:n+len(numeric.Without(m.basis[n:], rows))]
+		if !m.usable(m.basis) {
 			m.basis, m.stale.basis = nil, false
 		}
 	}
@@ -97,11 +98,14 @@ func (m *model) Close() {
 	m.lp, m.sent = nil, 0
 }
 
+// HiGHS loses a value below leastSeen in its tolerances, and is unreliable with one above mostSafe.
+const leastSeen, mostSafe = 1e-6, 1e12
+
 // scaleUp returns the least power of two that brings the largest value to 1 and the smallest
-// to 1e-6, as far as that keeps the largest below 1e12.
+// to leastSeen, as far as that keeps the largest below mostSafe.
 func scaleUp(values []float64) float64 {
 	smallest, largest := numeric.Extremes(values)
-	factor := min(max(1/largest, 1e-6/smallest), 1e12/largest)
+	factor := min(max(1/largest, leastSeen/smallest), mostSafe/largest)
 	if largest == 0 || factor <= 1 {
 		return 1
 	}

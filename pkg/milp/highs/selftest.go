@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -37,12 +38,12 @@ func (c *api) selfTest() error {
 	} {
 		for _, presolve := range []bool{true, false} {
 			m := c.newModel(&test.Problem)
-			s, err := m.attemptMIP(context.Background(), milp.Limits{Cutoff: inf}, presolve, 1e-6)
+			s, err := m.attemptMIP(context.Background(), milp.Limits{Cutoff: inf}, presolve, usualIntegrality)
 			m.Close()
 			if err != nil {
 				return fmt.Errorf("test problem %d: %w", k+1, err)
 			}
-			if s.Status != milp.Optimal || math.Abs(s.Objective-test.optimum) > 1e-6 {
+			if s.Status != milp.Optimal || math.Abs(s.Objective-test.optimum) > numeric.Optimality {
 				return fmt.Errorf("test problem %d is %v at %v, but its optimum is %v", k+1, s.Status, s.Objective, test.optimum)
 			}
 		}

@@ -71,7 +71,8 @@ func (s *simplex) dual(ctx context.Context) outcome {
 			// The flips do all but a marginal rest, so the last of them may as well enter.
 			entering, flips = flips[len(flips)-1].v, flips[:len(flips)-1]
 		}
-		if stalled++; math.Abs(s.d[entering]) > s.dualTolerance {
+		stalled++
+		if math.Abs(s.d[entering]) > s.dualTolerance {
 			stalled = 0
 		} else if stalled > stallLimit {
 			s.perturb()
@@ -91,7 +92,7 @@ func (s *simplex) marginal(v int) float64 {
 	for t, i := range s.tight {
 		magnitude += math.Abs(s.rho[t] * s.x[s.n+i])
 	}
-	return max(marginalViolation*min(1, 1/s.unit[v]), 2*usual.primalTolerance) + 1e-12*magnitude
+	return max(marginalViolation*min(1, 1/s.unit[v]), 2*usual.primalTolerance) + sumShare*magnitude
 }
 
 // violation is how far a variable lies outside its bounds, or 0 within tolerance.
@@ -103,7 +104,7 @@ func (s *simplex) violation(v int) float64 {
 	if excess <= 0 {
 		return 0
 	}
-	if rounding := 1e-13 * math.Abs(s.x[v]); excess <= s.primalTolerance+rounding+s.allowance[v] {
+	if rounding := valueShare * math.Abs(s.x[v]); excess <= s.primalTolerance+rounding+s.allowance[v] {
 		s.primalLeant = s.primalLeant || excess > primalNoise+rounding
 		return 0
 	}
@@ -207,7 +208,7 @@ func (s *simplex) ratioTest(need, minPivot float64) (entering int, flips []break
 				reach = (p.cost + s.dualTolerance/2) / p.rate
 			}
 		}
-		reach = max(reach, 0) * (1 + 1e-15)
+		reach = max(reach, 0) * (1 + lastBits)
 		var best breakpoint
 		end := start
 		for k := start; k < len(points); k++ {
@@ -224,7 +225,7 @@ func (s *simplex) ratioTest(need, minPivot float64) (entering int, flips []break
 			break
 		}
 		if left <= s.primalTolerance {
-			if best.rate < 1e-3*min(previous.rate, 1) {
+			if best.rate < smallPivot*min(previous.rate, 1) {
 				return previous.v, points[:previousStart], 0
 			}
 			return best.v, points[:start], 0

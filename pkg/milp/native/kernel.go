@@ -122,7 +122,8 @@ func (s *simplex) factorize(ctx context.Context) error {
 		s.column(u, t)
 		best, size := -1, singularPivot
 		for p, a := range u {
-			if a = math.Abs(a); a > size && s.basic[p] < 0 {
+			a = math.Abs(a)
+			if a > size && s.basic[p] < 0 {
 				best, size = p, a
 			}
 		}

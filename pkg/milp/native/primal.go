@@ -24,7 +24,8 @@ func (s *simplex) primal(ctx context.Context) outcome {
 		if leaving < 0 && math.IsInf(width, 1) {
 			return s.confirmRay(rates)
 		}
-		if stalled++; length > s.primalTolerance {
+		stalled++
+		if length > s.primalTolerance {
 			stalled = 0
 		}
 		if width <= length {
@@ -34,7 +35,7 @@ func (s *simplex) primal(ctx context.Context) outcome {
 			continue
 		}
 		s.inverseRow(&s.rho, leaving)
-		if _, accurate := s.expandRow(leaving); !accurate || math.Abs(sign*s.alpha[entering]/rates[leaving]-1) > 1e-3 {
+		if _, accurate := s.expandRow(leaving); !accurate || math.Abs(sign*s.alpha[entering]/rates[leaving]-1) > pivotMismatch {
 			return troubled
 		}
 		s.advance(length)
@@ -142,7 +143,7 @@ func (s *simplex) confirmRay(rates []float64) outcome {
 		slope += c * rates[j]
 		magnitude += math.Abs(c * rates[j])
 	}
-	if slope > -1e-10*magnitude-s.dualTolerance/2 || !s.accurate() {
+	if slope > -slopeShare*magnitude-s.dualTolerance/2 || !s.accurate() {
 		return troubled
 	}
 	s.ray = append(s.ray[:0], rates[:s.n]...)

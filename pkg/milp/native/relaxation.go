@@ -157,7 +157,8 @@ func (r *relaxation) farkas() []float64 {
 }
 
 func (r *relaxation) Basis(dst []milp.BasisStatus) []milp.BasisStatus {
-	if r.saved.valid = r.factored && r.priced && !r.shifted; r.saved.valid {
+	r.saved.valid = r.factored && r.priced && !r.shifted
+	if r.saved.valid {
 		r.saved.copyFrom(&r.kernel)
 		r.saved.status, r.saved.d = append(r.saved.status[:0], r.status...), append(r.saved.d[:0], r.d...)
 	}
@@ -169,7 +170,8 @@ func (r *relaxation) SetBasis(basis []milp.BasisStatus) {
 		return
 	}
 	copy(r.status, basis)
-	if r.factored = r.saved.valid && slices.Equal(basis, r.saved.status); r.factored {
+	r.factored = r.saved.valid && slices.Equal(basis, r.saved.status)
+	if r.factored {
 		r.copyFrom(&r.saved.kernel)
 		r.indexKernel()
 		copy(r.d, r.saved.d)

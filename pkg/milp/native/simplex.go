@@ -25,6 +25,16 @@ const (
 	// marginalViolation is tolerated where no pivot can remove it: rounded
 	// right-hand sides must not make a problem infeasible.
 	marginalViolation = 1e-7
+	// The rounding of one value, of a sum and of a ray's slope, as shares of the size of their terms.
+	valueShare, sumShare, slopeShare = 1e-13, 1e-12, 1e-10
+	// pivotMismatch is the share by which a pivot, worked out by row and by column, may differ.
+	pivotMismatch = 1e-3
+	// smallPivot is the share of an earlier candidate's size below which a pivot is passed over.
+	smallPivot = 1e-3
+	// lastBits keeps the breakpoint that sets a ratio test's reach within it.
+	lastBits = 1e-15
+	// perturbation is the size of the shifts that break a stall.
+	perturbation = 1e-6
 	// A step beyond hugeStep leaves too few digits in the running values.
 	hugeStep = 1e5
 	// maxRepairs is how often a solve may run into trouble before it starts afresh, and then again before it gives up.
@@ -115,7 +125,8 @@ func (s *simplex) solve(ctx context.Context, cutoff float64, iterationLimit int)
 			s.resetBasis()
 			return stopped, errUnstable
 		case result == troubled:
-			if repairs++; repairs == maxRepairs {
+			repairs++
+			if repairs == maxRepairs {
 				s.resetBasis()
 			}
 		}
@@ -257,7 +268,7 @@ func (s *simplex) shiftTo(v int, d float64) {
 // jitter is a small positive number that differs from call to call, the same in every run.
 func (s *simplex) jitter() float64 {
 	s.random = s.random*6364136223846793005 + 1442695040888963407
-	return 1e-6 * (1 + float64(s.random>>40)/(1<<24))
+	return perturbation * (1 + float64(s.random>>40)/(1<<24))
 }
 
 // computeValues derives the basic variables from the nonbasic ones.
@@ -359,8 +370,8 @@ func (s *simplex) accurate() bool {
 	}
 	for t, i := range s.tight {
 		target := s.restingValue(s.n + i)
-		if !(math.Abs(s.x[s.n+i]-target) <= usual.primalTolerance+1e-12*(largestValue+math.Abs(target))) ||
-			!(math.Abs(s.d[s.basic[t]]) <= usual.dualTolerance+1e-13*largestDual) {
+		if !(math.Abs(s.x[s.n+i]-target) <= usual.primalTolerance+sumShare*(largestValue+math.Abs(target))) ||
+			!(math.Abs(s.d[s.basic[t]]) <= usual.dualTolerance+valueShare*largestDual) {
 			return false
 		}
 	}

@@ -1,4 +1,4 @@
-// Package valuefunction follows Lozano and Smith (2017): it solves the high-point problem as a MILP, with one
+// Package valuefunction follows Lozano and Smith (2017): it solves the high-point relaxation as a MILP, with one
 // disjunction for each reply that has beaten a solution of it. That suits problems whose follower hardly matters.
 package valuefunction
 
@@ -18,7 +18,7 @@ const Name = "value-function"
 
 const rounds = 15
 
-// Solve solves the master, a high-point problem with any valid rows and bounds added, on an engine that is strong at MILPs.
+// Solve solves the master, a high-point relaxation with any valid rows and bounds added, on an engine that is strong at MILPs.
 // It reports whether that ended the solve. If not, the bounds that it raised and the points that it found stay.
 func Solve(run *reformulate.Run, engine milp.Engine, master *milp.Problem) (done bool, err error) {
 	follower, err := solve.NewFollower(run.Form, run.Engine)

@@ -45,7 +45,8 @@ func reduce(ctx context.Context, f *solve.Form, pessimistic bool, rules []rule) 
 		}
 		before := d.changes
 		rules[turn%len(rules)].apply(d)
-		if idle++; d.changes > before {
+		idle++
+		if d.changes > before {
 			idle = 0
 		}
 	}

@@ -45,7 +45,8 @@ func tightenCoefficients(d *draft) {
 		if !changed {
 			continue
 		}
-		if r.Lower, r.Upper = -inf, s.limit; s.sign < 0 {
+		r.Lower, r.Upper = -inf, s.limit
+		if s.sign < 0 {
 			r.Lower, r.Upper = -s.limit, inf
 		}
 		d.rewrite(i, r)

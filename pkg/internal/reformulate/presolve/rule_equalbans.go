@@ -66,7 +66,8 @@ func (d *draft) replaces(columns [][]entry, a, b int) bool {
 		changes[e.row] += e.coef
 	}
 	for _, e := range columns[b] {
-		if changes[e.row] -= e.coef; !d.rows[e.row].follower && d.rows[e.row].locks(e.coef, -1) {
+		changes[e.row] -= e.coef
+		if !d.rows[e.row].follower && d.rows[e.row].locks(e.coef, -1) {
 			return false
 		}
 	}

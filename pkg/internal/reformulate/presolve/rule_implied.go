@@ -37,7 +37,8 @@ func dropImpliedRows(d *draft) {
 			if r.Lower == r.Upper || !d.keeps(p, r, s) {
 				continue
 			}
-			if d.changes++; s.sign > 0 {
+			d.changes++
+			if s.sign > 0 {
 				r.Upper = inf
 			} else {
 				r.Lower = -inf

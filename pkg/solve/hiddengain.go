@@ -9,8 +9,8 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// dwarfingNoise is the tolerance from which one term of the follower's cost may hide a real loss in the others.
-const dwarfingNoise = 100 * numeric.Feasibility
+// hidingNoise is the tolerance from which one term of the follower's cost may hide a real loss in the others.
+const hidingNoise = 100 * numeric.Feasibility
 
 // DwarfedGain returns a better reply that [Form.FollowerAccepts] cannot see, or nil. The slack in a row, times
 // a huge cost, can pay for integer values that are not optimal. And a huge term hides a loss in the others.
@@ -41,7 +41,7 @@ func (f *Form) gainBehindSlack(ctx context.Context, point []float64) ([]float64,
 // gainBehindHugeTerm solves the follower once more, with the columns of the huge terms held where the point has them.
 // Such a term earns a tolerance above all the rest, and may drown it in rounding too.
 func (f *Form) gainBehindHugeTerm(ctx context.Context, engine milp.Engine, point []float64) ([]float64, error) {
-	huge := func(j int) bool { return numeric.Noise(f.FollowerCost[j]*point[j], f.Integer[j]) > dwarfingNoise }
+	huge := func(j int) bool { return numeric.Noise(f.FollowerCost[j]*point[j], f.Integer[j]) > hidingNoise }
 	if !slices.ContainsFunc(f.FollowerCols, huge) {
 		return nil, nil
 	}
@@ -56,7 +56,7 @@ func (f *Form) gainBehindHugeTerm(ctx context.Context, engine milp.Engine, point
 		return nil, err
 	}
 	rest, slack := f.sumWithSlack(f.FollowerCost, slices.DeleteFunc(slices.Clone(f.FollowerCols), huge), point)
-	if rest <= solution.Objective+slack+dwarfingNoise {
+	if rest <= solution.Objective+slack+hidingNoise {
 		return nil, nil
 	}
 	return f.answer(point, solution.X).Point, nil

@@ -10,7 +10,7 @@ import (
 )
 
 // The follower wants y = 1, which the leader's row forbids. Beside z = 1e12 that wish is below double precision.
-const dwarfedWish = `
+const hiddenGain = `
 	leader
 	  minimize x + z
 	  subject to
@@ -24,7 +24,7 @@ const dwarfedWish = `
 	  continuous z <= 1e12`
 
 func TestAHugeTermHidesNoBetterReply(t *testing.T) {
-	p, err := blp.Parse(dwarfedWish)
+	p, err := blp.Parse(hiddenGain)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,10 +13,10 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-var blemished = flag.Uint64("blemished", 1000, "the number of problems that almost have a special structure")
+var nearMisses = flag.Uint64("near-misses", 1000, "the number of problems that almost have a special structure")
 
-// blemish makes one small change, of the kind that breaks an assumption of some cut or reduction.
-func blemish(p *model.Problem, r *seeded.Source) {
+// spoil makes one small change, of the kind that breaks an assumption of some cut or reduction.
+func spoil(p *model.Problem, r *seeded.Source) {
 	j := model.Var(r.Int(0, len(p.Vars)-1))
 	v, row := &p.Vars[j], &p.Rows[r.Int(0, len(p.Rows)-1)]
 	perturb := func(terms []model.Term) []model.Term {
@@ -51,7 +51,7 @@ func blemish(p *model.Problem, r *seeded.Source) {
 }
 
 func TestAlmostStructuredProblemsAgreeWithEnumeration(t *testing.T) {
-	for seed := range testproblems.Count(*blemished) {
+	for seed := range testproblems.Count(*nearMisses) {
 		r := seeded.New(seed + 1<<32)
 		class := testproblems.Class{Structure: testproblems.Structure(r.Int(1, 2)), Linking: testproblems.Binary,
 			Follower: testproblems.Kind(max(r.Int(-1, 3), r.Int(0, 1))), Size: r.Int(0, 3), Ties: r.Chance(0.2)}
@@ -61,7 +61,7 @@ func TestAlmostStructuredProblemsAgreeWithEnumeration(t *testing.T) {
 		}
 		p := testproblems.Random(seed, class)
 		for range r.Int(0, 3) {
-			blemish(p, r)
+			spoil(p, r)
 		}
 		got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{Threads: r.Int(1, 2), Trace: seed%4 == 0})
 		if testproblems.Consistent(t, got, testproblems.Reference(t, p)); !got.Status.Proved() {
