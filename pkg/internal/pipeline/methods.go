@@ -21,7 +21,7 @@ type Method struct {
 	Applies func(s *structure.Structure) bool
 	// Pessimistic reports whether it also serves a pessimistic leader there. It may be nil.
 	Pessimistic func(s *structure.Structure) bool
-	// Solve is like [solve.Algorithm.Search]. The follower is known not to be unbounded.
+	// Solve is like [solve.Algorithm.Search]. The form has passed [reformulate.Run.PlainlyInfeasible].
 	Solve func(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error)
 }
 

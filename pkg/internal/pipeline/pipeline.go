@@ -128,8 +128,7 @@ func Search(user *solve.Run, opts Options, tree Tree) (solve.Verdict, error) {
 }
 
 func searchLinear(user *reformulate.Run, opts Options, tree Tree) (solve.Verdict, error) {
-	// A follower that can gain for ever does so wherever it is feasible, so no decision is allowed.
-	if ray, err := user.Form.FollowerRay(user.Context(), user.Engine); err != nil || ray != nil {
+	if infeasible, err := user.PlainlyInfeasible(); err != nil || infeasible {
 		return solve.Exhausted, err
 	}
 	route := Plan(user.Context(), user.Form, opts)

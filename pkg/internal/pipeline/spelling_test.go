@@ -82,6 +82,18 @@ func TestAFlowsBanIsFoundWithOrWithoutABoundOfItsOwn(t *testing.T) {
 	}
 }
 
+// No integer meets the first row, so rounding crosses its sides. A method that saw only the ray would claim "unbounded".
+func TestARowThatNoIntegerMeets(t *testing.T) {
+	p := testproblems.Parse(t, `
+		leader; min 100000 x + 1000000 y - 0.6 z; binary x; subject to; 2000000 x = 1999997; 0.5 x + 5000000 y - 5000003 z <= -3.5
+		follower; max 0.8 y; continuous y <= 2; continuous z free; subject to; 100000 y + 3 z >= 100003`)
+	for worst, algorithm := range map[bool]solve.Algorithm{false: branchcut.Algorithm{}, true: pessimistic.Algorithm{}} {
+		if got := testproblems.Solve(t, algorithm, p, solve.Options{Pessimistic: worst}); got.Status != solve.Infeasible {
+			t.Errorf("%s: %s %s", algorithm.Name(), got.Status, got.Note)
+		}
+	}
+}
+
 // watcher is a plug-in that notes how many variables it is shown.
 type watcher struct{ seen *int }
 

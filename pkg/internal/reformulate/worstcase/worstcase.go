@@ -8,7 +8,6 @@ package worstcase
 import (
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
@@ -17,11 +16,8 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// Solve answers a pessimistic run by an optimistic search of the new problem. The follower is known not to be unbounded.
+// Solve answers a pessimistic run by an optimistic search of the new problem. The form has passed [reformulate.Run.PlainlyInfeasible].
 func Solve(run *reformulate.Run, search func(*reformulate.Run) (solve.Verdict, error)) (solve.Verdict, error) {
-	if hasEmptyRange(run.Form) {
-		return solve.Exhausted, nil
-	}
 	form, err := solve.NewForm(problem(run.Form))
 	if err != nil {
 		return solve.Unproved, err
@@ -40,16 +36,6 @@ func Solve(run *reformulate.Run, search func(*reformulate.Run) (solve.Verdict, e
 	}
 	defer back.ties.Close()
 	return search(run.Through(&reformulate.Reformulation{Form: form, Point: back.point}))
-}
-
-// hasEmptyRange reports whether rounding to integers has crossed the sides of a row or a column, which no problem may state.
-func hasEmptyRange(f *solve.Form) bool {
-	for j, lower := range f.Lower {
-		if lower > f.Upper[j] {
-			return true
-		}
-	}
-	return slices.ContainsFunc(f.Rows, func(r milp.Row) bool { return r.Lower > r.Upper })
 }
 
 // problem has the form's columns and rows first, and then their copies.

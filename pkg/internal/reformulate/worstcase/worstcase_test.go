@@ -114,7 +114,7 @@ func TestAgreesWithTheExactOracle(t *testing.T) {
 type direct struct{ pessimistic.Algorithm }
 
 func (direct) Search(run *solve.Run) (solve.Verdict, error) {
-	if ray, err := run.Form.FollowerRay(run.Context(), run.Engine); err != nil || ray != nil {
+	if infeasible, err := reformulate.Direct(run).PlainlyInfeasible(); err != nil || infeasible {
 		return solve.Exhausted, err
 	}
 	return worstcase.Solve(reformulate.Direct(run), func(run *reformulate.Run) (solve.Verdict, error) {
