@@ -47,7 +47,8 @@ func newBudget(row milp.Row, sign, limit float64, binaries int) budget {
 	for k, x := range row.Index {
 		b.weight[x] = sign * row.Value[k]
 	}
-	if slices.ContainsFunc(row.Value, func(v float64) bool { return v != math.Trunc(v) }) {
+	fractional := func(v float64) bool { return v != math.Trunc(v) }
+	if slices.ContainsFunc(row.Value, fractional) || b.exact && fractional(limit) {
 		b.slack = numeric.Rounding * (1 + math.Abs(limit))
 	} else if !b.exact {
 		b.limit = numeric.Floor(limit)

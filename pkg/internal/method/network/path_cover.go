@@ -9,17 +9,10 @@ import (
 )
 
 const (
-	// widestWeight is the weight up to which a walk is looked at. Below 1 it surely gives a cut, and above it may after rounding.
-	widestWeight = 1.5
 	// leastViolation is the share of its side by which a cut must be broken.
 	leastViolation = 0.02
 	// walksPerRound limits the walks that one round tries to make cuts of.
 	walksPerRound = 40
-)
-
-const (
-	// mostLabels limits the walks kept for each vertex, where lengths are not few.
-	mostLabels = 32
 	// mostSubsets limits the sets of delayed roads that are tried on one walk.
 	mostSubsets = 64
 	// finestRounding is the greatest k of the roundings to multiples of 1/(k+1).
@@ -30,47 +23,20 @@ const (
 	roundingNoise = 1e-9
 )
 
-// label is a walk from the origin that takes each road fast, at the weight of its binaries, or slowly, at none.
-type label struct {
-	weight, length        float64
-	vertex, road, earlier int32
-}
-
-// coverFinder finds the inequalities by which each walk that is shorter than the target must be delayed.
-type coverFinder struct {
-	*attempt
-	weight  []float64 // by road: the sum of its binaries in the LP
-	labels  [2][]label
-	settled [2][][]int32 // by direction and vertex: labels of rising weight and falling length
-	queue   queue
-	ceiling []float64
-	visited []bool
-	support []int32
-	work    int
-}
-
-// covers returns broken inequalities.
-func (f *coverFinder) covers(x []float64) []*milp.Row {
-	m := f.roads
-	f.weight = zeroed(f.weight, len(m.roads))
-	for at := range m.roads {
-		for _, col := range m.roads[at].bans {
-			f.weight[at] += max(x[col], 0)
-		}
-	}
-	f.spread(forwards)
-	f.spread(backwards)
-	f.visited = zeroed(f.visited, m.vertices())
+// covers returns inequalities that the surveyed solution breaks.
+func (f *coverFinder) covers() []*milp.Row {
+	f.visited = zeroed(f.visited, f.roads.vertices())
 	var cuts []*milp.Row
 	walks := 0
 	for _, j := range f.junctions() {
-		if f.visited[f.labels[forwards][j.before].vertex] {
+		if f.visited[j.before.vertex] {
 			continue
 		}
-		walk := f.trace(forwards, j.before, nil)
+		walk, before := f.trace(forwards, j.before, f.walk[:0])
 		slices.Reverse(walk)
-		walk = f.trace(backwards, j.after, walk)
-		if cut := f.strongest(walk); cut != nil && !slices.ContainsFunc(cuts, func(other *milp.Row) bool { return alike(cut, other) }) {
+		walk, after := f.trace(backwards, j.after, walk)
+		f.walk = walk
+		if cut := f.strongest(walk, f.target-before-after); cut != nil && !slices.ContainsFunc(cuts, func(other *milp.Row) bool { return alike(cut, other) }) {
 			cuts = append(cuts, cut)
 		}
 		if walks++; walks == walksPerRound {
@@ -82,91 +48,6 @@ func (f *coverFinder) covers(x []float64) []*milp.Row {
 
 func alike(a, b *milp.Row) bool {
 	return slices.Equal(a.Index, b.Index) && slices.Equal(a.Value, b.Value)
-}
-
-// spread finds for each vertex the walks that no other beats in both weight and length, among those that can end short of the target.
-func (f *coverFinder) spread(direction int) {
-	m, rest := f.roads, f.rest[direction]
-	labels, settled := append(f.labels[direction][:0], label{vertex: m.origin(direction), earlier: none}), f.settled[direction]
-	if settled == nil {
-		settled = make([][]int32, m.vertices())
-	}
-	for v := range settled {
-		settled[v] = settled[v][:0]
-	}
-	// ceiling is the length from which a walk is of no use at a vertex.
-	ceiling := zeroed(f.ceiling, m.vertices())
-	for v := range ceiling {
-		ceiling[v] = f.target - rest[v]
-	}
-	tieBreak, grain := roundingNoise/f.target, (f.target-rest[m.origin(direction)])/mostLabels
-	extend := func(next label) {
-		if next.length < ceiling[next.vertex] && next.weight < widestWeight {
-			f.queue.push(waiting{next.weight + tieBreak*next.length, int32(len(labels))})
-			labels = append(labels, next)
-		}
-	}
-	for f.queue = append(f.queue[:0], waiting{}); len(f.queue) > 0; {
-		at := f.queue.pop().item
-		l := labels[at]
-		if l.length >= ceiling[l.vertex] {
-			continue
-		}
-		ceiling[l.vertex], settled[l.vertex] = l.length-grain, append(settled[l.vertex], at)
-		f.work += 4 * len(m.around[direction][l.vertex])
-		for _, on := range m.around[direction][l.vertex] {
-			r := &m.roads[on]
-			extend(label{l.weight + f.weight[on], l.length + r.length, r.towards(direction), on, at})
-			if f.weight[on] > 0 {
-				extend(label{l.weight, l.length + r.length + r.delay, r.towards(direction), on, at})
-			}
-		}
-	}
-	f.labels[direction], f.settled[direction], f.ceiling = labels, settled, ceiling
-}
-
-// junction joins a walk from the start to one to the end.
-type junction struct {
-	weight, length float64
-	before, after  int32
-}
-
-// junctions lists for each vertex the lightest walk through it that is shorter than the target, lightest first.
-func (f *coverFinder) junctions() []junction {
-	var all []junction
-	for v, befores := range f.settled[forwards] {
-		best := junction{weight: widestWeight}
-		for _, before := range befores {
-			first := &f.labels[forwards][before]
-			for _, after := range f.settled[backwards][v] {
-				second := &f.labels[backwards][after]
-				if length := first.length + second.length; length < f.target {
-					if weight := first.weight + second.weight; weight < best.weight {
-						best = junction{weight, length, before, after}
-					}
-					break
-				}
-			}
-		}
-		if best.weight < widestWeight {
-			all = append(all, best)
-		}
-	}
-	slices.SortFunc(all, func(a, b junction) int {
-		return cmp.Or(cmp.Compare(a.weight, b.weight), cmp.Compare(a.length, b.length))
-	})
-	return all
-}
-
-// trace appends the roads of a label, from its vertex back to the origin.
-func (f *coverFinder) trace(direction int, at int32, walk []int32) []int32 {
-	for {
-		l := &f.labels[direction][at]
-		if f.visited[l.vertex] = true; l.earlier == none {
-			return walk
-		}
-		walk, at = append(walk, l.road), l.earlier
-	}
 }
 
 // cover says that, beside some roads that count as delayed, the others of a walk must make up a shortfall.
@@ -189,10 +70,9 @@ func (c *cover) coefficient(delay float64) float64 {
 	}
 }
 
-// strongest returns the most broken of a walk's inequalities, or nil.
-func (f *coverFinder) strongest(walk []int32) *milp.Row {
+// strongest returns the most broken of the inequalities by which a walk has some length, or nil.
+func (f *coverFinder) strongest(walk []int32, shortfall float64) *milp.Row {
 	const mostSupport = 64
-	shortfall := f.target
 	f.support = f.support[:0]
 	for _, on := range walk {
 		if shortfall -= f.roads.roads[on].length; f.weight[on] > 0 {

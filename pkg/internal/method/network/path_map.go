@@ -38,9 +38,12 @@ func (r *road) towards(direction int) int32 {
 // distances gives each vertex's distance from the start, or to the end, with no road delayed.
 func (m *roadMap) distances(direction int) []float64 {
 	var w wayfinder
-	w.spread(m, direction, none, func(r *road) float64 { return r.length })
+	w.startAt(m, m.origin(direction))
+	w.spread(m, direction, none, undelayed)
 	return w.distance
 }
+
+func undelayed(r *road) float64 { return r.length }
 
 // within returns the map of the roads that lie on an undelayed walk shorter than a target.
 func (m *roadMap) within(target float64) *roadMap {
@@ -72,18 +75,28 @@ type wayfinder struct {
 }
 
 func (w *wayfinder) shortest(m *roadMap, length func(*road) float64) float64 {
+	w.startAt(m, m.start)
 	w.spread(m, forwards, m.end, length)
 	return w.distance[m.end]
 }
 
-// spread finds distances from the origin until it has that of the goal.
-func (w *wayfinder) spread(m *roadMap, direction int, goal int32, length func(*road) float64) {
-	w.distance, w.via = zeroed(w.distance, m.vertices()), zeroed(w.via, m.vertices())
+func (w *wayfinder) startAt(m *roadMap, origin int32) {
+	w.distance = zeroed(w.distance, m.vertices())
 	for v := range w.distance {
 		w.distance[v] = math.Inf(1)
 	}
-	w.distance[m.origin(direction)] = 0
-	for w.queue = append(w.queue[:0], waiting{item: m.origin(direction)}); len(w.queue) > 0; {
+	w.distance[origin] = 0
+}
+
+// spread lowers the distances along the roads, until it has that of the goal.
+func (w *wayfinder) spread(m *roadMap, direction int, goal int32, length func(*road) float64) {
+	w.via, w.queue = zeroed(w.via, m.vertices()), w.queue[:0]
+	for v, distance := range w.distance {
+		if !math.IsInf(distance, 1) {
+			w.queue.push(waiting{distance, int32(v)})
+		}
+	}
+	for len(w.queue) > 0 {
 		next := w.queue.pop()
 		if next.item == goal {
 			return

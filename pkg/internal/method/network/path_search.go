@@ -20,6 +20,9 @@ func (p *pathGame) search(run *reformulate.Run) (solve.Verdict, error) {
 		step = p.unit
 	}
 	s := &pathSearch{pathGame: p, keeper: newKeeper(run, p.game, step, p.reply), most: p.longest()}
+	if err := s.begin(); err != nil {
+		return solve.Unproved, err
+	}
 	if err := s.close(); err != nil {
 		return solve.Unproved, err
 	}
@@ -32,6 +35,15 @@ type pathSearch struct {
 	// most is a length that no decision's shortest path exceeds.
 	most     float64
 	attempts int
+}
+
+// begin gives the run a greedy decision and a bound, before any LP is built.
+func (s *pathSearch) begin() error {
+	if err := s.newAttempt(s.keeper, s.most).guess(); err != nil && !errors.Is(err, errReached) {
+		return err
+	}
+	s.keeper.prove(s.cost(s.most))
+	return s.keeper.offer()
 }
 
 // next is the least length that beats the best decision.
@@ -84,8 +96,8 @@ func (s *pathSearch) explore(patience int64) error {
 }
 
 // below is the greatest length that falls short of a target, or the target if there is no greatest.
-func (s *pathSearch) below(target float64) float64 {
-	if s.whole {
+func (p *pathGame) below(target float64) float64 {
+	if p.whole {
 		return target - 1
 	}
 	return target
