@@ -22,3 +22,8 @@ func productRange(x, a, b *float64, n int) (least, greatest float64)
 //
 //go:noescape
 func leadingInside(x, lower, upper *float64, n int, tolerance float64) int
+
+// inverseGaps needs n to be a multiple of four.
+//
+//go:noescape
+func inverseGaps(dst, bound, x *float64, n int, margin float64)

@@ -260,3 +260,31 @@ done:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
+
+DATA one<>+0(SB)/8, $1.0
+GLOBL one<>(SB), RODATA|NOPTR, $8
+
+// func inverseGaps(dst, bound, x *float64, n int, margin float64)
+TEXT ·inverseGaps(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), DI
+	MOVQ         bound+8(FP), R8
+	MOVQ         x+16(FP), SI
+	MOVQ         n+24(FP), CX
+	VBROADCASTSD margin+32(FP), Y0
+	VBROADCASTSD one<>(SB), Y1
+	XORQ         BX, BX
+	JMP          test
+
+four:
+	VMOVUPD (R8)(BX*8), Y2
+	VSUBPD  (SI)(BX*8), Y2, Y2
+	VADDPD  Y0, Y2, Y2
+	VDIVPD  Y2, Y1, Y2
+	VMOVUPD Y2, (DI)(BX*8)
+	ADDQ    $4, BX
+
+test:
+	CMPQ BX, CX
+	JLT  four
+	VZEROUPPER
+	RET

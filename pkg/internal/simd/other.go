@@ -11,3 +11,4 @@ func matVec(*float64, int, *float64, int, *float64, int)   {}
 
 func productRange(_, _, _ *float64, _ int) (least, greatest float64) { return 0, 0 }
 func leadingInside(_, _, _ *float64, _ int, _ float64) int           { return 0 }
+func inverseGaps(_, _, _ *float64, _ int, _ float64)                 {}

@@ -49,3 +49,9 @@ func firstOutsidePortable(x, lower, upper []float64, tolerance float64) int {
 	}
 	return len(x)
 }
+
+func inverseGapsPortable(dst, bound, x []float64, margin float64) {
+	for i := range dst {
+		dst[i] = 1 / (bound[i] - x[i] + margin)
+	}
+}

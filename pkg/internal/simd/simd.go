@@ -72,3 +72,13 @@ func FirstOutside(x, lower, upper []float64, tolerance float64) int {
 	}
 	return passed + firstOutsidePortable(x[passed:], lower[passed:], upper[passed:], tolerance)
 }
+
+// InverseGaps sets dst[i] to 1 / (bound[i] - x[i] + margin).
+func InverseGaps(dst, bound, x []float64, margin float64) {
+	done := 0
+	if accelerated && len(dst) > 0 {
+		_, _, done = bound[len(dst)-1], x[len(dst)-1], len(dst)&^3
+		inverseGaps(&dst[0], &bound[0], &x[0], done, margin)
+	}
+	inverseGapsPortable(dst[done:], bound[done:], x[done:], margin)
+}

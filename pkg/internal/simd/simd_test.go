@@ -33,6 +33,7 @@ func TestKernelsMatchPortableLoops(t *testing.T) {
 		compare("MatVec", func(d []float64) { MatVec(d[:rows], matrix, stride, v) }, func(d []float64) { matVecPortable(d[:rows], matrix, stride, v) })
 		a, b := random.Wholes(n+4, -99, 0), random.Wholes(n+4, 0, 99)
 		compare("ProductRange", func(d []float64) { d[0], d[1] = ProductRange(v, a, b) }, func(d []float64) { d[0], d[1] = productRangePortable(v, a, b) })
+		compare("InverseGaps", func(d []float64) { InverseGaps(d[:n], b, v, 0.5) }, func(d []float64) { inverseGapsPortable(d[:n], b, v, 0.5) })
 		compare("FirstOutside", func(d []float64) { d[0] = float64(FirstOutside(v, a, b, 1)) }, func(d []float64) { d[0] = float64(firstOutsidePortable(v, a, b, 1)) })
 	}
 }

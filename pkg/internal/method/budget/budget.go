@@ -55,7 +55,13 @@ func Solve(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) 
 }
 
 func (g *game) solve() error {
+	if err := g.offerEmpty(); err != nil {
+		return err
+	}
 	if err := g.prepare(); err != nil {
+		return err
+	}
+	if err := g.bound(); err != nil {
 		return err
 	}
 	first, err := newSearcher(g)
@@ -66,10 +72,18 @@ func (g *game) solve() error {
 	if err := first.climb(); err != nil {
 		return err
 	}
-	if err := g.bound(); err != nil {
+	return g.prove(first)
+}
+
+// offerEmpty gives the run a point before the tableau is built, which takes long on a large follower.
+func (g *game) offerEmpty() error {
+	j, err := newJudge(g)
+	if err != nil {
 		return err
 	}
-	return g.prove(first)
+	defer j.close()
+	_, err = j.settle(nil)
+	return err
 }
 
 func (g *game) prepare() error {

@@ -47,12 +47,12 @@ func (s *searcher) pin(order []*detour, left int, allowed float64) int {
 			s.tryPin(d.item, allowed)
 		}
 	}
-	accurate := t.accurate()
+	feasible := t.accurate() && t.mostViolated(1, len(t.value)) == none
 	t.revert()
 	t.forget()
 	free, kept := order[:0], trial[:0]
 	for _, d := range order {
-		if accurate && s.stances[d.item] == pinned {
+		if feasible && s.stances[d.item] == pinned {
 			kept = append(kept, d)
 		} else {
 			free = append(free, d)

@@ -80,12 +80,7 @@ func (t *tableau) rebound(item int, stances []stance) bool {
 // the item has fixed leaves the basis for one that it has freed.
 func (t *tableau) follow(item int) {
 	for _, v := range t.touched[item] {
-		slot := int(t.slotOf[v])
-		inside := min(max(t.value[slot], t.lower[slot]), t.upper[slot])
-		if slot >= t.m && inside != t.value[slot] {
-			t.loadColumn(t.column, slot-t.m)
-			t.move(slot-t.m, inside-t.value[slot])
-		}
+		t.moveInside(int(t.slotOf[v]))
 	}
 	for _, v := range t.touched[item] {
 		p := int(t.slotOf[v])
@@ -103,6 +98,15 @@ func (t *tableau) follow(item int) {
 				break
 			}
 		}
+	}
+}
+
+// moveInside brings a variable into its range, if it is nonbasic.
+func (t *tableau) moveInside(slot int) {
+	inside := min(max(t.value[slot], t.lower[slot]), t.upper[slot])
+	if slot >= t.m && inside != t.value[slot] {
+		t.loadColumn(t.column, slot-t.m)
+		t.move(slot-t.m, inside-t.value[slot])
 	}
 }
 

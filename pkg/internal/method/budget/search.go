@@ -1,9 +1,7 @@
 package budget
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -208,72 +206,8 @@ func (s *searcher) examine(feasible bool) error {
 	return err
 }
 
-// narrow uses a reply within the allowed damage to spare children. It puts the items that strain the reply most
-// first, so that the many decisions made of the later ones are easy to rule out.
-func (s *searcher) narrow(l *level, left int) {
-	if left > 1 {
-		s.t.shorten()
-	}
-	allowed := s.allowed(left)
-	detours := s.surveyor.survey(l.items, allowed)
-	l.items = l.items[:0]
-	if left == 1 {
-		for k := range detours {
-			if !(detours[k].strain <= 1) {
-				l.items = append(l.items, detours[k].item)
-			}
-		}
-		l.branches = len(l.items)
-		s.ruledOut += float64(len(detours) - l.branches)
-		return
-	}
-	order := s.surveyor.byStrain()
-	l.branches = s.pin(order, left, allowed)
-	l.pinned = len(order) - l.branches
-	for _, d := range order {
-		l.items = append(l.items, d.item)
-	}
-	if left == 2 {
-		s.pair(l, order)
-	}
-}
-
-// byStrain orders the last survey, from the greatest strain.
-func (s *surveyor) byStrain() []*detour {
-	s.order = s.order[:0]
-	for k := range s.detours {
-		s.order = append(s.order, &s.detours[k])
-	}
-	slices.SortStableFunc(s.order, func(a, b *detour) int { return cmp.Compare(b.strain, a.strain) })
-	return s.order
-}
-
-// pair rules out the last two items of a decision together. A child is dropped if nothing is left of it.
-func (s *searcher) pair(l *level, order []*detour) {
-	l.paired = true
-	for len(l.partners) < l.branches {
-		l.partners = append(l.partners, nil)
-	}
-	branches := 0
-	for k, a := range order[:l.branches] {
-		partners := l.partners[branches][:0]
-		for _, b := range order[k+1:] {
-			if !s.surveyor.survives(a, b) {
-				partners = append(partners, b.item)
-			}
-		}
-		s.ruledOut += float64(len(order) - k - 1 - len(partners))
-		if len(partners) == 0 && a.strain <= 1 {
-			s.ruledOut++
-			continue
-		}
-		l.items[branches], l.partners[branches] = a.item, partners
-		branches++
-	}
-	l.branches = branches
-}
-
 // branch searches each child without its elder siblings, nor any item that is interchangeable with one of them.
+// Exchanging such an item for the sibling gives an equal decision, which the sibling's subtree has dealt with.
 func (s *searcher) branch(l *level, left int) error {
 	if l.branches == 0 {
 		return nil

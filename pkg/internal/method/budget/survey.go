@@ -1,7 +1,9 @@
 package budget
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/simd"
 )
@@ -46,11 +48,9 @@ func (s *surveyor) survey(items []int, allowed float64) []detour {
 		s.rates, s.blend = make([]float64, 2*len(items)*m), make([]float64, len(s.value))
 		s.above, s.below = make([]float64, m), make([]float64, m)
 	}
-	value, lower, upper, above, below := s.value[:m], s.lower[:m], s.upper[:m], s.above[:m], s.below[:m]
-	for p, v := range value {
-		above[p], below[p] = 1/(upper[p]-v+2*boundTolerance), 1/(lower[p]-v-2*boundTolerance)
-	}
-	above[0] = 1 / (allowed - value[0] + roundingNoise)
+	simd.InverseGaps(s.above, s.upper, s.value, 2*boundTolerance)
+	simd.InverseGaps(s.below, s.lower, s.value, -2*boundTolerance)
+	s.above[0] = 1 / (allowed - s.value[0] + roundingNoise)
 	clear(s.blend)
 	s.detours = s.detours[:0]
 	for k, item := range items {
@@ -74,10 +74,9 @@ func (s *surveyor) measure(d *detour, rates []float64) {
 		return
 	}
 	d.slot = int(s.slotOf[o.narrowed])
-	if value := s.value[d.slot]; o.narrow.holds(value) {
+	d.need = s.need(d.item)
+	if d.need == 0 {
 		d.strain = 0
-	} else {
-		d.need = min(max(value, o.narrow.lower), o.narrow.upper) - value
 	}
 	if o.widened == none || d.slot >= s.m || int(s.slotOf[o.widened]) < s.m {
 		return
@@ -95,6 +94,19 @@ func (s *surveyor) measure(d *detour, rates []float64) {
 	least, greatest := simd.ProductRange(rates, s.above, s.below)
 	d.forward = max(greatest, 1/(o.wide.upper-s.value[widened]+2*boundTolerance))
 	d.backward = max(-least, 1/(s.value[widened]-o.wide.lower+2*boundTolerance))
+}
+
+// need is how far an outage makes its narrowed variable move. It is zero for other items.
+func (t *tableau) need(item int) float64 {
+	o := &t.outages[item]
+	if o.narrowed == none {
+		return 0
+	}
+	value := t.value[t.slotOf[o.narrowed]]
+	if o.narrow.holds(value) {
+		return 0
+	}
+	return min(max(value, o.narrow.lower), o.narrow.upper) - value
 }
 
 // push is the rate at which a detour moves the variable that another one narrows.
@@ -115,15 +127,12 @@ func (s *surveyor) survives(a, b *detour) bool {
 		a, b = b, a
 	}
 	if b.rates == nil {
-		if !(a.strain <= 1) || b.need != 0 {
-			return false
-		}
-		return a.need == 0 || s.outages[b.item].narrow.holds(s.value[b.slot]+a.push(b)*a.need/a.own)
+		return s.serves(a, b)
 	}
 	onA, onB := b.rates[a.slot], a.rates[b.slot]
 	determinant := a.own*b.own - onA*onB
 	if !(math.Abs(determinant) >= goodPivot*math.Abs(a.own*b.own)) {
-		return false
+		return s.serves(a, b)
 	}
 	reciprocal := 1 / determinant
 	stepA, stepB := (a.need*b.own-onA*b.need)*reciprocal, (a.own*b.need-onB*a.need)*reciprocal
@@ -132,6 +141,15 @@ func (s *surveyor) survives(a, b *detour) bool {
 		return true
 	}
 	return s.survivesInFull(a, b, stepA, stepB)
+}
+
+// serves reports whether the repair for one outage alone does for another too. The two touch different variables, so only
+// the one that the second narrows needs a further test.
+func (s *surveyor) serves(a, b *detour) bool {
+	if a.need == 0 {
+		return b.need == 0
+	}
+	return a.strain <= 1 && s.outages[b.item].narrow.holds(s.value[b.slot]+a.push(b)*a.need/a.own)
 }
 
 // survivesInFull tests every basic variable after the two steps.
@@ -152,4 +170,14 @@ func (s *surveyor) survivesInFull(a, b *detour, stepA, stepB float64) bool {
 func (s *surveyor) mayStep(d *detour, step float64) bool {
 	o := &s.outages[d.item]
 	return math.Abs(step)*s.drift <= 1 && o.wide.holds(s.value[s.slotOf[o.widened]]+step)
+}
+
+// byStrain orders the last survey, from the greatest strain.
+func (s *surveyor) byStrain() []*detour {
+	s.order = s.order[:0]
+	for k := range s.detours {
+		s.order = append(s.order, &s.detours[k])
+	}
+	slices.SortStableFunc(s.order, func(a, b *detour) int { return cmp.Compare(b.strain, a.strain) })
+	return s.order
 }
