@@ -21,6 +21,7 @@ var rules = []rule{
 	{"dominated columns", fixDominated},
 	{"big coefficients", tightenCoefficients},
 	{"parallel rows", mergeParallelRows},
+	{"weaker rows", dropWeakerRows},
 	{"defined columns", substituteDefined},
 	{"complemented columns", orient},
 	{"equal bans", mergeEqualBans},

@@ -31,7 +31,7 @@ func substituteDefined(d *draft) {
 				continue
 			}
 			side, defined := d.definingSide(&r, k, len(columns[j]) == 1)
-			if !defined || !d.dividesExactly(&r, k, side) {
+			if !defined || !d.dividesExactly(&r, k, side) && !d.isPlainSlack(&r, k, len(columns[j]) == 1) {
 				continue
 			}
 			for _, other := range r.Index { // their lists of entries become outdated
@@ -84,6 +84,13 @@ func (d *draft) dividesExactly(r *row, k int, side float64) bool {
 		return !certify.DelicateTerms(r.Value)
 	}
 	return whole(side/coef, coef*d.lower[j], coef*d.upper[j]) && !slices.ContainsFunc(r.Value, func(a float64) bool { return !whole(a / coef) })
+}
+
+// isPlainSlack reports whether a column only turns an inequality into an equation. Removing it divides nothing in the
+// problem, and with a coefficient of at least 1 it takes no greater error back than the row has.
+func (d *draft) isPlainSlack(r *row, k int, alone bool) bool {
+	j, coef := r.Index[k], r.Value[k]
+	return alone && !d.isInteger(j) && d.cost[j] == 0 && d.followerCost[j] == 0 && math.Abs(coef) >= 1 && whole(coef*d.lower[j], coef*d.upper[j])
 }
 
 // substitute replaces column j, which row i defines at a side.

@@ -27,13 +27,17 @@ func mergeParallelRows(d *draft) {
 
 // fingerprint is the same for parallel rows, in whatever order their terms stand.
 func fingerprint(r *row) (key uint64) {
-	const mixer = 0x9e3779b97f4a7c15
 	unit := r.Value[slices.Index(r.Index, slices.Min(r.Index))]
 	for k, j := range r.Index {
-		h := (uint64(j)<<32 | uint64(math.Float32bits(float32(r.Value[k]/unit)))) * mixer
-		key += (h ^ h>>29) * mixer
+		key += scramble(uint64(j)<<32 | uint64(math.Float32bits(float32(r.Value[k]/unit))))
 	}
 	return key
+}
+
+func scramble(bits uint64) uint64 {
+	const mixer = 0x9e3779b97f4a7c15
+	bits *= mixer
+	return (bits ^ bits>>29) * mixer
 }
 
 // multiple finds the factor by which a is a multiple of b. It needs a vector of zeros, and leaves it so.
