@@ -34,6 +34,9 @@ type Arc struct {
 
 	col  int     // of the form; negative for the slack of a row
 	sign float64 // what a unit of flow adds to that column
+	// A unit of flow also adds rate, which is 0 for most arcs, to the column surcharge.
+	surcharge int
+	rate      float64
 }
 
 // FindNetworkGame is [Structure.Network] without the other findings.
@@ -51,8 +54,18 @@ func findNetwork(s *Structure) *NetworkGame {
 	if len(f.Coupling) > 0 || s.ZeroSum == 0 || len(f.Linking) == 0 {
 		return nil
 	}
+	g := readNetwork(s, 0)
+	if g == nil && slices.ContainsFunc(f.Linking, func(j int) bool { return s.Locks[j][Down] && s.Locks[j][Up] }) {
+		return readNetwork(s, 1)
+	}
+	return g
+}
+
+// readNetwork takes a binary that tightens rows with both its values to be idle at the given one.
+func readNetwork(s *Structure, idle float64) *NetworkGame {
+	f := s.Form
 	g := &NetworkGame{Leader: &milp.Problem{}, idle: make([]float64, len(f.Cost)), position: make([]int, len(f.Cost))}
-	if !g.addBinaries(s) {
+	if !g.addBinaries(s, idle) {
 		return nil
 	}
 	for _, i := range f.LeaderRows {
@@ -64,7 +77,7 @@ func findNetwork(s *Structure) *NetworkGame {
 		return nil
 	}
 	ends, signs := incidence.Orient(len(f.Cost), reader.balances)
-	if ends == nil || !g.addArcs(f, reader, ends, signs) {
+	if ends == nil || !g.addArcs(f, reader, ends, signs) || !g.addDelays(f, reader) {
 		return nil
 	}
 	if _, integer := f.IntegerFollower(); integer && !g.hasWholeFlows() {
@@ -75,7 +88,7 @@ func findNetwork(s *Structure) *NetworkGame {
 }
 
 // addBinaries reports whether each of the leader's columns is fixed or binary. One that only opens arcs is raised by setting it to 0.
-func (g *NetworkGame) addBinaries(s *Structure) bool {
+func (g *NetworkGame) addBinaries(s *Structure, idle float64) bool {
 	f := s.Form
 	for _, j := range f.LeaderCols {
 		if g.idle[j] = f.Lower[j]; f.Lower[j] == f.Upper[j] {
@@ -84,7 +97,9 @@ func (g *NetworkGame) addBinaries(s *Structure) bool {
 		if !f.Integer[j] || f.Lower[j] != 0 || f.Upper[j] != 1 {
 			return false
 		}
-		if s.Locks[j][Down] && !s.Locks[j][Up] {
+		if s.Locks[j][Down] && s.Locks[j][Up] {
+			g.idle[j] = idle
+		} else if s.Locks[j][Down] {
 			g.idle[j] = 1
 		}
 		g.position[j], g.binaries = g.Leader.AddColumn(g.rise(j)*f.Cost[j], 0, 1, true), append(g.binaries, j)
@@ -134,6 +149,9 @@ func (g *NetworkGame) addArcs(f *solve.Form, reader *capacityReader, ends [][2]i
 		}
 	}
 	for _, j := range f.FollowerCols {
+		if reader.isSurcharge[j] {
+			continue
+		}
 		var ok bool
 		if g.idle[j], ok = add(Arc{From: ends[j][0], To: ends[j][1], Cost: -f.Cost[j], col: j}, reader.spans[j]); !ok {
 			return false
@@ -155,14 +173,9 @@ func (g *NetworkGame) hasWholeFlows() bool {
 
 // Point is the form's point at which the given binaries are raised, and each arc has the given flow.
 func (g *NetworkGame) Point(raised []int, flow []float64) []float64 {
-	point := slices.Clone(g.idle)
+	point := g.moved(flow)
 	for _, x := range raised {
 		point[g.binaries[x]] += g.rise(g.binaries[x])
-	}
-	for a, amount := range flow {
-		if arc := &g.Arcs[a]; arc.col >= 0 {
-			point[arc.col] += arc.sign * amount
-		}
 	}
 	for _, pair := range g.twoWay {
 		both := min(point[pair[0]], point[pair[1]])
@@ -170,6 +183,46 @@ func (g *NetworkGame) Point(raised []int, flow []float64) []float64 {
 		point[pair[1]] -= both
 	}
 	return point
+}
+
+func (g *NetworkGame) moved(flow []float64) []float64 {
+	point := slices.Clone(g.idle)
+	for a, amount := range flow {
+		if arc := &g.Arcs[a]; arc.col >= 0 {
+			point[arc.col] += arc.sign * amount
+			point[arc.surcharge] += arc.rate * amount
+		}
+	}
+	return point
+}
+
+// Supplied is the sum of the positive supplies.
+func (g *NetworkGame) Supplied() float64 {
+	supplied := 0.0
+	for _, supply := range g.Supply {
+		supplied += max(supply, 0)
+	}
+	return supplied
+}
+
+// MeasuredFrom is the same game on the residual network of a flow, which must use no arc that has a ban.
+func (g *NetworkGame) MeasuredFrom(flow []float64) *NetworkGame {
+	h := *g
+	h.Supply, h.Arcs, h.idle = slices.Clone(g.Supply), nil, g.moved(flow)
+	for a, arc := range g.Arcs {
+		back := arc
+		back.From, back.To, back.Cost, back.Capacity, back.sign, back.rate = arc.To, arc.From, -arc.Cost, flow[a], -arc.sign, -arc.rate
+		arc.Capacity -= flow[a]
+		for _, part := range [2]Arc{arc, back} {
+			if part.Capacity > 0 {
+				h.Arcs = append(h.Arcs, part)
+			}
+		}
+		h.Supply[arc.From] -= flow[a]
+		h.Supply[arc.To] += flow[a]
+		h.Offset -= arc.Cost * flow[a]
+	}
+	return &h
 }
 
 // Name calls a binary by its column in the game's form.

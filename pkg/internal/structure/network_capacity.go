@@ -69,20 +69,28 @@ type capacityReader struct {
 	spans    []span
 	twoWay   [][2]int
 	balances []milp.Row
+	// aside lists the rows of the surcharges, and the limits on single columns that a binary lifts.
+	aside       []int
+	surcharges  []surcharge
+	isSurcharge []bool
 }
 
-// readCapacities returns nil if a row holds a binary in any other way than to lower a capacity.
+// readCapacities returns nil if a row that joins flows is neither a capacity nor a balance.
 func readCapacities(f *solve.Form, g *NetworkGame) *capacityReader {
-	c := &capacityReader{spans: make([]span, len(f.Cost))}
+	c := &capacityReader{spans: make([]span, len(f.Cost)), isSurcharge: make([]bool, len(f.Cost))}
 	for _, j := range f.FollowerCols {
 		c.spans[j] = spanOf(f.Lower[j], f.Upper[j])
 	}
+	c.findSurcharges(f, g)
 	var joint []int
 	for _, i := range f.FollowerRows {
-		if leader, own := g.split(f, i); len(own.Index) > 1 {
+		switch leader, own := g.split(f, i); {
+		case slices.ContainsFunc(own.Index, func(j int) bool { return c.isSurcharge[j] }):
+			c.aside = append(c.aside, i)
+		case len(own.Index) > 1:
 			joint = append(joint, i)
-		} else if !c.readSides(leader, own) {
-			return nil
+		case !c.readSides(leader, own):
+			c.aside = append(c.aside, i)
 		}
 	}
 	equalities := make([]int, len(f.Cost))
@@ -104,6 +112,18 @@ func readCapacities(f *solve.Form, g *NetworkGame) *capacityReader {
 		}
 	}
 	return c
+}
+
+func (c *capacityReader) findSurcharges(f *solve.Form, g *NetworkGame) {
+	for _, i := range f.FollowerRows {
+		if len(f.Rows[i].Index) < 3 || f.Rows[i].Lower == f.Rows[i].Upper {
+			continue
+		}
+		leader, own := g.split(f, i)
+		if s, ok := asSurcharge(f, leader, own); ok && !c.isSurcharge[s.col] {
+			c.surcharges, c.isSurcharge[s.col] = append(c.surcharges, s), true
+		}
+	}
 }
 
 func (c *capacityReader) readSides(leader, own milp.Row) bool {

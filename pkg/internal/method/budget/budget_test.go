@@ -236,6 +236,62 @@ func TestRandomMatricesAgreeWithEnumeration(t *testing.T) {
 	}
 }
 
+// With four or five cuts, pinning and pairing act below the root too, and doubled lines make items interchangeable.
+func TestDeepSearchesAgreeWithEnumeration(t *testing.T) {
+	for seed := range testproblems.Count(6) {
+		m := attack(7, 4+int(seed%2), 200+seed, func(d *grid.Data, random *seeded.Source) {
+			for len(d.Lines) < 12 {
+				twin := d.Lines[random.Int(0, len(d.Lines)-1)]
+				switch random.Int(0, 4) { // some are twins but for one number
+				case 0:
+					twin.Limit *= 0.999
+				case 1:
+					twin.Susceptance *= 2
+				case 2:
+					twin.Cost = 2
+				}
+				d.Lines = append(d.Lines, twin)
+			}
+		})
+		if got := agree(t, m.Problem); got.Stats[budget.Name] == 0 {
+			t.Errorf("%s: no reply ruled a decision out", m.Problem.Name)
+		}
+	}
+}
+
+func TestSmallBesideHugeNumbers(t *testing.T) {
+	for seed := range testproblems.Count(24) {
+		agree(t, attack(6, 3, 300+seed, func(d *grid.Data, random *seeded.Source) {
+			factor := func() float64 { return []float64{1e-3, 1, 1, 1, 1, 1, 1e3}[random.Int(0, 6)] }
+			for l := range d.Lines {
+				d.Lines[l].Limit *= factor()
+				d.Lines[l].Susceptance *= factor()
+			}
+			for b := range d.Buses {
+				d.Buses[b].Load *= factor()
+			}
+		}).Problem)
+	}
+}
+
+func TestSpellingsKeepTheMethod(t *testing.T) {
+	for seed := range uint64(4) {
+		plain := attack(14, 3, seed, nil).Problem
+		want := testproblems.Solve(t, direct{}, plain, solve.Options{})
+		spellings := []*model.Problem{plain}
+		for _, s := range testproblems.Respellings {
+			spellings[0] = s.Of(spellings[0], seed)
+			spellings = append(spellings, s.Of(plain, seed))
+		}
+		for _, p := range spellings {
+			got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{})
+			if got.Status != solve.Optimal || !testproblems.Same(plain, got.Objective, want.Objective) || got.Stats[budget.Name] == 0 {
+				t.Errorf("%s is %s at %v with %v, want %v by this method", p.Name, got.Status, got.Objective, got.Stats, want.Objective)
+			}
+		}
+	}
+}
+
 func TestPessimisticOptimumIsTheSame(t *testing.T) {
 	for seed := range uint64(4) {
 		p := attack(8, 2, seed, nil).Problem
@@ -254,6 +310,9 @@ func TestLimitsLeaveValidResults(t *testing.T) {
 	for nodes := int64(1); nodes < 400; nodes += 1 + nodes/2 {
 		got := testproblems.Solve(t, direct{}, p, solve.Options{NodeLimit: nodes, Threads: 1 + int(nodes%2), Trace: true})
 		testproblems.Consistent(t, got, want)
+		if got.Point == nil || math.IsNaN(got.Bound) {
+			t.Errorf("after %d nodes the point is %v, and the bound %v", nodes, got.Point, got.Bound)
+		}
 		if got.Status == solve.NodeLimit {
 			stopped++
 		}

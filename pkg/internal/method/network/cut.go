@@ -29,7 +29,8 @@ type link struct {
 // newCutGame returns nil unless nothing is supplied, all arcs that gain do so alike and share an end,
 // and each binary closes one arc, or the two directions of one edge.
 func newCutGame(game *structure.NetworkGame) *cutGame {
-	if game == nil || slices.ContainsFunc(game.Supply, func(s float64) bool { return s != 0 }) {
+	game = withoutSupplies(game)
+	if game == nil || len(terminals(game)) > 0 {
 		return nil
 	}
 	c := &cutGame{game: game, budgets: budgetsOf(game.Leader), vertices: len(game.Supply) + 2}
@@ -49,7 +50,7 @@ func (c *cutGame) splitHub(backwards bool) bool {
 		}
 		return a.From, a.To
 	}
-	first := slices.IndexFunc(c.game.Arcs, func(a structure.Arc) bool { return a.Cost < 0 })
+	first := slices.IndexFunc(c.game.Arcs, gains)
 	if first < 0 {
 		return false
 	}

@@ -1,44 +1,11 @@
 package network
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/structure"
 )
-
-// alwaysFeasible reports whether the supplies can be met with every binary raised.
-func alwaysFeasible(game *structure.NetworkGame) bool {
-	g, supplied := &flowGraph{}, 0.0
-	for v, supply := range game.Supply {
-		if supply > 0 {
-			g.add(source, int32(v+2), supply, 0, 0)
-			supplied += supply
-		} else if supply < 0 {
-			g.add(int32(v+2), sink, -supply, 0, 0)
-		}
-	}
-	terminals := int32(len(g.head))
-	for _, arc := range game.Arcs {
-		if len(arc.Bans) == 0 {
-			g.add(int32(arc.From+2), int32(arc.To+2), arc.Capacity, 0, 0)
-		}
-	}
-	g.index(len(game.Supply) + 2)
-	if _, err := g.maximise(context.Background()); err != nil {
-		return false
-	}
-	for a := int32(0); a < terminals; a += 2 {
-		if g.spare(a) > min(boundNoise*supplied, unmetNoise) {
-			return false
-		}
-	}
-	return true
-}
-
-// unmetNoise is the most that rounding may leave of a supply.
-const unmetNoise = 1e-9
 
 // penalties gives for each arc a price per unit at which the follower would rather obey its ban. The game must be [alwaysFeasible].
 //
@@ -46,10 +13,7 @@ const unmetNoise = 1e-9
 // round those that pass a banned arc clears it, and a simple cycle leaves each node once, which bounds its cost. With no supplies
 // the other flow can be zero, so the cycles only withdraw flow. A parallel arc with room and no ban is a cycle of known cost.
 func penalties(game *structure.NetworkGame) []float64 {
-	supplied := 0.0
-	for _, supply := range game.Supply {
-		supplied += max(supply, 0)
-	}
+	supplied := game.Supplied()
 	// leaving and entering are the dearest steps of a cycle from each node, and to it.
 	leaving, entering := make([]float64, len(game.Supply)), make([]float64, len(game.Supply))
 	allow := func(from, to int, cost float64) {
@@ -57,7 +21,7 @@ func penalties(game *structure.NetworkGame) []float64 {
 	}
 	// Without a negative cost no cycle is worth its flow, and so no arc carries more than all supplies.
 	room := supplied
-	if slices.ContainsFunc(game.Arcs, func(a structure.Arc) bool { return a.Cost < 0 }) {
+	if slices.ContainsFunc(game.Arcs, gains) {
 		room = math.Inf(1)
 	}
 	bypass := map[[2]int]float64{}

@@ -3,6 +3,7 @@ package network_test
 import (
 	"math"
 	"testing"
+	"time"
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/bilevel"
@@ -129,7 +130,6 @@ func TestSpecialMethodsAgreeWithTheDualisedGame(t *testing.T) {
 	}
 }
 
-// A sum of a balance and a bound hides the network, and a flow that is measured down from 1 hides the supplies.
 func TestSpellingsKeepTheMethod(t *testing.T) {
 	for seed := range uint64(6) {
 		for method, plain := range map[string]*model.Problem{
@@ -140,9 +140,7 @@ func TestSpellingsKeepTheMethod(t *testing.T) {
 			var spellings []*model.Problem
 			everything := plain
 			for _, s := range testproblems.Respellings {
-				if s.Name != "redundant rows" && s.Name != "complemented" {
-					spellings, everything = append(spellings, s.Of(plain, seed)), s.Of(everything, seed)
-				}
+				spellings, everything = append(spellings, s.Of(plain, seed)), s.Of(everything, seed)
 			}
 			for _, p := range append(spellings, everything) {
 				if got := chosen(t, p); got != method {
@@ -155,13 +153,34 @@ func TestSpellingsKeepTheMethod(t *testing.T) {
 	}
 }
 
+// The sources and sinks have limits of their own, or no balance at all, and an arc may have to carry something.
+func TestSeveralSourcesAndSinksAreACutGame(t *testing.T) {
+	for seed := range uint64(12) {
+		g := newGame(seed, maxFlow, 6, ordinary)
+		for _, ends := range [][2]int{{0, 4}, {1, 4}, {1, 5}, {4, 5}, {4, 2}, {5, 3}, {5, 2}} {
+			g.link(ends[0], ends[1])
+		}
+		const hub = 6
+		g.balances, g.missing = append(g.balances, model.Row{}), hub
+		for v := range 2 {
+			g.arc(hub, v, -1, []float64{inf, 7}[g.Int(0, 1)])
+			g.arc(v+2, hub, 0, []float64{inf, 6}[g.Int(0, 1)])
+		}
+		g.p.Vars[g.arc(0, 3, 0, 4)].Lower = float64(seed % 3)
+		g.budgets(0.3)
+		if p := g.problem(t); !agree(t, network.CutName, p) {
+			t.Errorf("%s goes to %s", p.Name, chosen(t, p))
+		}
+	}
+}
+
 func TestLimitsLeaveValidBounds(t *testing.T) {
 	for _, family := range families[:4] {
 		algorithm, stopped := only(family.method), 0
 		for seed := range uint64(12) {
 			p := grid(seed, family.kind).problem(t)
 			want := testproblems.Solve(t, algorithm, p, solve.Options{})
-			for _, opts := range []solve.Options{{NodeLimit: 1}, {NodeLimit: 3}, {Gap: 0.1}} {
+			for _, opts := range []solve.Options{{NodeLimit: 1}, {NodeLimit: 3}, {NodeLimit: 3, Threads: 2}, {Gap: 0.1}, {TimeLimit: time.Duration(seed+1) * 200 * time.Microsecond}} {
 				got := testproblems.Solve(t, algorithm, p, opts)
 				if testproblems.Consistent(t, got, want); got.Status == solve.NodeLimit && got.Point != nil && !math.IsNaN(got.Bound) {
 					stopped++

@@ -37,12 +37,8 @@ func newPathGame(game *structure.NetworkGame) *pathGame {
 	if game == nil || slices.ContainsFunc(game.Leader.Cost, func(c float64) bool { return c != 0 }) {
 		return nil
 	}
-	var ends []int32
-	for v, supply := range game.Supply {
-		if supply != 0 {
-			ends = append(ends, int32(v))
-		}
-	}
+	game = withoutGains(game)
+	ends := terminals(game)
 	if len(ends) != 2 {
 		return nil
 	}

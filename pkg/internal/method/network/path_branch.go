@@ -14,6 +14,9 @@ const leastBreach = 0.1
 // finestSplit is the share of the target by which a split must narrow a distance, so that splitting ends.
 const finestSplit = 1e-4
 
+// countSplits counts the branchings on a distance.
+const countSplits = "distance splits"
+
 // pricedLP is an LP that remembers its last reduced costs.
 type pricedLP struct {
 	milp.Model
@@ -56,6 +59,7 @@ func (c *pathClient) splitDistance(w *tree.Worker) bool {
 	if near {
 		sides[0], sides[1] = sides[1], sides[0]
 	}
+	c.keeper.run.Count(countSplits, 1)
 	w.AddChild(sides[0])
 	w.AddChild(sides[1])
 	return true
