@@ -111,14 +111,7 @@ func (m *Model) Read(answer builders.Answer) (Solution, error) {
 	if err != nil {
 		return Solution{}, fmt.Errorf("grid: %w", err)
 	}
-	values := func(vars []model.Var) []float64 {
-		at := make([]float64, len(vars))
-		for k, v := range vars {
-			at[k] = point[v]
-		}
-		return at
-	}
-	s := Solution{Cut: input.Chosen(m.Cut, point), Flow: values(m.Flow), Shed: values(m.Shed), Output: values(m.Output)}
+	s := Solution{Cut: input.Chosen(m.Cut, point), Flow: input.At(m.Flow, point), Shed: input.At(m.Shed, point), Output: input.At(m.Output, point)}
 	s.Opened = slices.DeleteFunc(input.Chosen(m.Out, point), func(l int) bool { return slices.Contains(s.Cut, l) })
 	for _, shed := range s.Shed {
 		s.TotalShed += shed

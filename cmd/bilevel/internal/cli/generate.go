@@ -11,6 +11,7 @@ import (
 	"stackelberg.example/bilevel/pkg/builders/facility"
 	"stackelberg.example/bilevel/pkg/builders/grid"
 	"stackelberg.example/bilevel/pkg/builders/knapsack"
+	"stackelberg.example/bilevel/pkg/builders/market"
 	"stackelberg.example/bilevel/pkg/builders/maxflow"
 	"stackelberg.example/bilevel/pkg/builders/network"
 	"stackelberg.example/bilevel/pkg/builders/random"
@@ -48,6 +49,10 @@ func instanceFamilies() []instanceFamily {
 		{"toll", "ROWS COLUMNS TRIPS", "toll setting on a grid of streets", func(n []int, seed uint64) (*model.Problem, error) {
 			data, err := toll.Generate(n[0], n[1], n[2], seed)
 			return built(data, err, toll.Build, func(m *toll.Model) *model.Problem { return m.Problem })
+		}},
+		{"market", "BUSES HOURS", "a firm's offers into a market with nodal prices", func(n []int, seed uint64) (*model.Problem, error) {
+			data, err := market.Generate(n[0], n[1], seed)
+			return built(data, err, market.Build, func(m *market.Model) *model.Problem { return m.Problem })
 		}},
 		{"facility", "SITES CUSTOMERS", "competitive facility location", func(n []int, seed uint64) (*model.Problem, error) {
 			data, err := facility.Generate(n[0], n[1], seed)

@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 
 	"stackelberg.example/bilevel/pkg/builders"
@@ -56,7 +57,7 @@ func (c *Checker) NotEmpty(list string, length int) {
 	c.Require(length > 0, "the number of "+list, length, "at least 1")
 }
 
-// Point puts an answer in the order of a problem's variables.
+// Point puts an answer in the order of a problem's variables. Duals may be among its values, or apart as in the result of a solve.
 func Point(p *model.Problem, answer builders.Answer) ([]float64, error) {
 	var values map[string]float64
 	if answer != nil {
@@ -64,6 +65,12 @@ func Point(p *model.Problem, answer builders.Answer) ([]float64, error) {
 	}
 	if values == nil {
 		return nil, errors.New("the result has no point to read; look at its status")
+	}
+	if priced, ok := answer.(interface{ Duals() map[string]float64 }); ok {
+		values = maps.Clone(values)
+		for row, dual := range priced.Duals() {
+			values[model.DualName(row)] = dual
+		}
 	}
 	point := make([]float64, len(p.Vars))
 	for j, v := range p.Vars {
@@ -88,4 +95,13 @@ func Chosen(vars []model.Var, point []float64) []int {
 		}
 	}
 	return chosen
+}
+
+// At returns the values of some variables.
+func At(vars []model.Var, point []float64) []float64 {
+	values := make([]float64, len(vars))
+	for k, v := range vars {
+		values[k] = point[v]
+	}
+	return values
 }
