@@ -63,12 +63,12 @@ func crossed(p *milp.Problem) bool {
 		return lower-upper > numeric.Rounding*math.Abs(upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1)
 	}
 	for j, lower := range p.Lower {
-		if empty(lower, p.Upper[j]) {
+		if !(lower < p.Upper[j]) && empty(lower, p.Upper[j]) {
 			return true
 		}
 	}
 	for i := range p.Rows {
-		if empty(p.Rows[i].Lower, p.Rows[i].Upper) {
+		if r := &p.Rows[i]; !(r.Lower < r.Upper) && empty(r.Lower, r.Upper) {
 			return true
 		}
 	}

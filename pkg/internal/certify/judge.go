@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 
@@ -55,7 +54,7 @@ type Judge struct {
 
 // Settle returns the first of an engine's attempts at p that is good enough, or else solves p exactly from the engine's basis.
 // It leaves it to the caller to compare an optimum with the cutoff.
-func (j *Judge) Settle(ctx context.Context, p *milp.Problem, cutoff float64, engine Based, attempts iter.Seq2[Answer, error]) (milp.Solution, error) {
+func (j *Judge) Settle(ctx context.Context, p *milp.Problem, cutoff float64, engine Based, attempts int, attempt func(k int) (Answer, error)) (milp.Solution, error) {
 	j.p, j.Overruled = p, false
 	if crossed(p) {
 		return milp.Solution{Status: milp.Infeasible, Bound: math.Inf(1)}, nil
@@ -63,7 +62,8 @@ func (j *Judge) Settle(ctx context.Context, p *milp.Problem, cutoff float64, eng
 	sharpens := len(p.Rows)*len(p.Cost) <= SmallCells && j.sharpening < sharpeningBudget
 	kept, keptGrade, keptIsLast := milp.Solution{}, failed, false
 	iterations, doubt := 0, errUncertified
-	for answer, err := range attempts {
+	for k := range attempts {
+		answer, err := attempt(k)
 		iterations, keptIsLast = iterations+answer.Iterations, false
 		if errors.Is(err, milp.ErrDoubtful) {
 			doubt = err

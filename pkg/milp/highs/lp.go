@@ -50,13 +50,9 @@ func (m *model) relaxation(ctx context.Context, limits milp.Limits) (milp.Soluti
 	if len(m.p.Cost) == 0 { // HiGHS takes no such program
 		attempts = nil
 	}
-	return m.judge.Settle(ctx, m.p, math.Inf(1), m, func(yield func(certify.Answer, error) bool) {
-		for _, settings := range attempts {
-			s, err := m.attemptLP(ctx, settings, limits.Iterations)
-			if !yield(certify.Answer{Solution: s}, err) {
-				return
-			}
-		}
+	return m.judge.Settle(ctx, m.p, math.Inf(1), m, len(attempts), func(k int) (certify.Answer, error) {
+		s, err := m.attemptLP(ctx, attempts[k], limits.Iterations)
+		return certify.Answer{Solution: s}, err
 	})
 }
 

@@ -72,11 +72,12 @@ func (c *certified) SolveLP(ctx context.Context, limits milp.Limits) (milp.Solut
 	}
 	solution := c.solution(result, err)
 	if err == nil && (c.delicateRows || c.delicateCost || c.leant(result)) || errors.Is(err, errUnstable) {
-		solution, err = c.judge.Settle(ctx, c.program, cutoff, &c.relaxation, func(yield func(certify.Answer, error) bool) {
-			if yield(c.answer(result, solution), err) {
-				result, err := c.solveClosely(ctx, limits.Iterations)
-				yield(c.answer(result, c.solution(result, err)), err)
+		solution, err = c.judge.Settle(ctx, c.program, cutoff, &c.relaxation, 2, func(attempt int) (certify.Answer, error) {
+			if attempt > 0 {
+				result, err = c.solveClosely(ctx, limits.Iterations)
+				solution = c.solution(result, err)
 			}
+			return c.answer(result, solution), err
 		})
 	}
 	if solution.Status == milp.Optimal && solution.Objective > cutoff {
