@@ -1,7 +1,6 @@
 package pessimistic
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -9,9 +8,6 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
-
-// maxRemembered bounds the memory spent on not evaluating a decision twice.
-const maxRemembered = 1 << 16
 
 // leaderProblem is the leader's cost over its own terms of f.LeaderRows, with the follower's columns at zero.
 func leaderProblem(f *solve.Form) *milp.Problem {
@@ -28,36 +24,31 @@ func leaderProblem(f *solve.Form) *milp.Problem {
 }
 
 // evaluate offers the leader's best point with the linking values of a relaxation's point.
-func (s *search) evaluate(n *node, relaxed []float64) error {
-	f, ctx := s.form, s.run.Context()
+func (w *worker) evaluate(n *node, relaxed []float64) error {
+	f, ctx := w.form, w.run.Context()
 	point, values := f.AnyPoint(), make([]float64, len(f.Linking))
 	for k, j := range f.Linking {
 		point[j] = min(max(math.Round(relaxed[j]), n.lower[k]), n.upper[k]) + 0
 		values[k] = point[j]
-		s.leader.SetBounds(j, point[j], point[j])
+		w.leader.SetBounds(j, point[j], point[j])
 	}
-	key := fmt.Sprint(values)
-	if s.evaluated[key] {
+	if !w.queue.isNew(values) {
 		return nil
 	}
-	if len(s.evaluated) == maxRemembered {
-		clear(s.evaluated)
-	}
-	s.evaluated[key] = true
-	s.run.Count("decisions", 1)
+	w.run.Count("decisions", 1)
 
-	reply, err := s.follower.Reply(ctx, point)
+	reply, err := w.follower.Reply(ctx, point)
 	if err != nil || reply.Status != milp.Optimal {
 		return err
 	}
-	worst, err := s.ties.Worst(ctx, reply.Point)
+	worst, err := w.ties.Worst(ctx, reply.Point)
 	if err != nil || worst.Status != milp.Optimal {
 		return err
 	}
-	if possible, err := s.guardCouplingRows(reply.Point); !possible {
+	if possible, err := w.guardCouplingRows(reply.Point); !possible {
 		return err
 	}
-	own, err := s.leader.Solve(ctx, milp.Limits{})
+	own, err := w.leader.Solve(ctx, milp.Limits{})
 	if err != nil || own.Status == milp.Infeasible {
 		return err
 	}
@@ -68,13 +59,13 @@ func (s *search) evaluate(n *node, relaxed []float64) error {
 	for _, j := range f.FollowerCols {
 		point[j] = worst.Point[j]
 	}
-	_, err = s.run.Offer(point)
+	_, err = w.run.Offer(point)
 	return err
 }
 
 // guardCouplingRows narrows the leader's rows so that they hold for every optimal reply, and reports whether they can.
-func (s *search) guardCouplingRows(reply []float64) (bool, error) {
-	f := s.form
+func (w *worker) guardCouplingRows(reply []float64) (bool, error) {
+	f := w.form
 	for _, i := range f.Coupling {
 		_, theirs := f.Split(i)
 		extremes := [...]float64{math.Inf(-1), math.Inf(1)}
@@ -82,7 +73,7 @@ func (s *search) guardCouplingRows(reply []float64) (bool, error) {
 			if !numeric.Finite(limit) {
 				continue
 			}
-			extreme, err := s.ties.Extreme(s.run.Context(), reply, i, float64(1-2*side))
+			extreme, err := w.ties.Extreme(w.run.Context(), reply, i, float64(1-2*side))
 			if err != nil || extreme.Status != milp.Optimal {
 				return false, err
 			}
@@ -93,7 +84,7 @@ func (s *search) guardCouplingRows(reply []float64) (bool, error) {
 			return false, nil
 		}
 		position, _ := slices.BinarySearch(f.LeaderRows, i)
-		s.leader.SetRowBounds(position, lower, upper)
+		w.leader.SetRowBounds(position, lower, upper)
 	}
 	return true, nil
 }

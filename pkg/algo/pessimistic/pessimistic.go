@@ -73,17 +73,3 @@ func (a Algorithm) Search(run *solve.Run) (solve.Verdict, error) {
 func branchOnPairs(run *reformulate.Run) (solve.Verdict, error) {
 	return complementarity.Solve(run, complementarity.Options{StrongDuality: true, BestTie: true})
 }
-
-// searchBoxes is for the problems that no more special method takes.
-func searchBoxes(run *reformulate.Run) (solve.Verdict, error) {
-	s := &search{run: run, form: run.Form, evaluated: map[string]bool{}}
-	defer s.close()
-	err := s.open()
-	if err == nil {
-		err = s.explore()
-	}
-	if errors.Is(err, errUnbounded) {
-		return solve.NoFiniteOptimum, nil
-	}
-	return solve.Exhausted, err
-}

@@ -21,7 +21,7 @@ func run(t *testing.T, p *model.Problem, opts solve.Options) *solve.Result {
 	return testproblems.Solve(t, pessimistic.Algorithm{}, p, opts)
 }
 
-// agree compares with an optimum that is NaN for an infeasible problem, also under a node limit.
+// agree compares with an optimum that is NaN for an infeasible problem, on one thread and on three, also under a node limit.
 func agree(t *testing.T, p *model.Problem, seed uint64, optimum float64) {
 	t.Helper()
 	opts, want := solve.Options{}, &solve.Result{Status: solve.Optimal, Objective: optimum}
@@ -31,12 +31,10 @@ func agree(t *testing.T, p *model.Problem, seed uint64, optimum float64) {
 	if math.IsNaN(optimum) {
 		want.Status = solve.Infeasible
 	}
-	got := run(t, p, opts)
-	if got.Status != want.Status {
-		t.Errorf("%s: %s %s, want %s", p.Name, got.Status, got.Note, want.Status)
+	for _, opts.Threads = range []int{1, 3} {
+		testproblems.Matches(t, run(t, p, opts), want)
+		testproblems.Consistent(t, run(t, p, solve.Options{NodeLimit: int64(2 * opts.Threads), Threads: opts.Threads}), want)
 	}
-	testproblems.Consistent(t, got, want)
-	testproblems.Consistent(t, run(t, p, solve.Options{NodeLimit: 2}), want)
 }
 
 func TestAgreesWithBruteForce(t *testing.T) {

@@ -1,11 +1,12 @@
 package pessimistic
 
 import (
-	"container/heap"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/milp"
@@ -22,26 +23,11 @@ type node struct {
 	label          string
 }
 
-// queue has the least bound first, and among equals the newest node, so that the search dives.
-type queue []*node
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(a, b int) { q[a], q[b] = q[b], q[a] }
-func (q *queue) Push(n any)   { *q = append(*q, n.(*node)) }
-
-func (q queue) Less(a, b int) bool {
-	return q[a].bound < q[b].bound || q[a].bound == q[b].bound && q[a].number > q[b].number
-}
-
-func (q *queue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
-}
-
-type search struct {
-	run  *reformulate.Run
-	form *solve.Form
+// worker has the programs of one thread.
+type worker struct {
+	queue *queue
+	run   *reformulate.Run
+	form  *solve.Form
 
 	follower *solve.Follower
 	ties     *solve.Ties
@@ -50,85 +36,114 @@ type search struct {
 	relaxation, safe, leader milp.Model
 	leaderParts              []milp.Row // of the follower's rows
 	closers                  []func()
-
-	waiting   queue
-	created   int
-	evaluated map[string]bool
 }
 
-func (s *search) open() (err error) {
-	f, engine := s.form, s.run.Engine
-	if s.follower, err = solve.NewFollower(f, engine); err != nil {
+func (w *worker) open() (err error) {
+	f, engine := w.form, w.run.Engine
+	if w.follower, err = solve.NewFollower(f, engine); err != nil {
 		return err
 	}
-	s.closers = append(s.closers, s.follower.Close)
-	if s.ties, err = solve.NewTies(f, engine); err != nil {
+	w.closers = append(w.closers, w.follower.Close)
+	if w.ties, err = solve.NewTies(f, engine); err != nil {
 		return err
 	}
-	s.closers = append(s.closers, s.ties.Close)
+	w.closers = append(w.closers, w.ties.Close)
 
 	relaxation := f.HighPoint()
 	relaxation.Rows = append(relaxation.Rows, f.FollowerCostRow(math.Inf(1)))
 	safe, leaderParts := f.FollowerProblem()
 	safe.Rows = append(safe.Rows, milp.SparseRow(safe.Cost, math.Inf(-1), math.Inf(1)))
-	s.leaderParts = leaderParts
-	targets := []*milp.Model{&s.relaxation, &s.safe, &s.leader}
+	w.leaderParts = leaderParts
+	targets := []*milp.Model{&w.relaxation, &w.safe, &w.leader}
 	for k, p := range []*milp.Problem{relaxation, safe, leaderProblem(f)} {
 		if *targets[k], err = engine.Load(p); err != nil {
 			return err
 		}
-		s.closers = append(s.closers, (*targets[k]).Close)
+		w.closers = append(w.closers, (*targets[k]).Close)
 	}
 	return nil
 }
 
-func (s *search) close() {
-	for _, closer := range s.closers {
+func (w *worker) close() {
+	for _, closer := range w.closers {
 		closer()
 	}
 }
 
-func (s *search) explore() error {
-	root, err := s.root()
+// searchBoxes is for the problems that no more special method takes.
+func searchBoxes(run *reformulate.Run) (solve.Verdict, error) {
+	workers := make([]*worker, max(run.Options.Threads, 1))
+	q := newQueue(run, len(workers))
+	for k := range workers {
+		workers[k] = &worker{queue: q, run: run, form: run.Form}
+		defer workers[k].close()
+		if err := workers[k].open(); err != nil {
+			return solve.Unproved, err
+		}
+	}
+	root, err := workers[0].root()
 	if err != nil || root == nil {
+		return solve.Exhausted, err
+	}
+	q.push(root)
+	group := parallel.Group{Abort: func() { q.fail(errAborted) }}
+	for k, w := range workers {
+		group.Go(func() { w.work(k) })
+	}
+	group.Wait()
+	if errors.Is(q.failure, errUnbounded) {
+		return solve.NoFiniteOptimum, nil
+	}
+	if q.failure != nil {
+		return solve.Unproved, q.failure
+	}
+	for _, n := range q.waiting {
+		workers[0].report(n, solve.NodeDominated)
+	}
+	return solve.Exhausted, nil
+}
+
+func (w *worker) work(number int) {
+	for n, bound := w.queue.next(number); n != nil; n, bound = w.queue.next(number) {
+		w.run.RaiseBound(bound)
+		if err := w.visit(n); err != nil {
+			w.queue.fail(err)
+		}
+	}
+}
+
+func (w *worker) visit(n *node) error {
+	if err := w.run.CountNode(); err != nil {
 		return err
 	}
-	s.push(root)
-	for len(s.waiting) > 0 && s.waiting[0].bound < s.run.Cutoff() {
-		s.run.RaiseBound(s.waiting[0].bound)
-		if err := s.run.CountNode(); err != nil {
-			return err
-		}
-		n := heap.Pop(&s.waiting).(*node)
-		fate, err := s.process(n)
-		if err != nil {
-			return err
-		}
-		s.report(n, fate)
+	fate, children, err := w.process(n)
+	if err != nil {
+		return err
 	}
-	for _, n := range s.waiting {
-		s.report(n, solve.NodeDominated)
+	w.report(n, fate) // before another worker can report a child
+	for _, child := range children {
+		w.queue.push(child)
 	}
 	return nil
 }
 
-func (s *search) report(n *node, fate solve.Fate) {
-	s.run.Emit(solve.Event{Kind: solve.NodeEvent, Node: n.number, Parent: n.parent, Label: n.label, Fate: fate, Value: s.form.Objective(n.bound)})
+func (w *worker) report(n *node, fate solve.Fate) {
+	w.run.Emit(solve.Event{Kind: solve.NodeEvent, Node: n.number, Parent: n.parent, Label: n.label, Fate: fate, Value: w.form.Objective(n.bound)})
 }
 
 // root returns the box that the rows allow, or nil if they allow none.
-func (s *search) root() (*node, error) {
-	f, ctx := s.form, s.run.Context()
-	highPoint, err := s.relaxation.SolveLP(ctx, milp.Limits{})
+func (w *worker) root() (*node, error) {
+	f, ctx := w.form, w.run.Context()
+	highPoint, err := w.relaxation.SolveLP(ctx, milp.Limits{})
 	if err != nil || highPoint.Status == milp.Infeasible {
 		return nil, err
 	}
 	root := &node{bound: highPoint.Bound, followerLimit: math.Inf(1)}
-	s.run.RaiseBound(root.bound)
+	w.run.RaiseBound(root.bound)
 	for _, j := range f.Linking {
 		lower, upper := f.Lower[j], f.Upper[j]
 		if upper-lower > 1 {
-			if lower, upper, err = f.Span(ctx, s.relaxation, j); err != nil {
+			if lower, upper, err = f.Span(ctx, w.relaxation, j); err != nil {
 				return nil, err
 			}
 		}
@@ -141,57 +156,49 @@ func (s *search) root() (*node, error) {
 		}
 		root.lower, root.upper = append(root.lower, lower), append(root.upper, upper)
 	}
-	s.relaxation.SetCost(f.Cost)
+	w.relaxation.SetCost(f.Cost)
 	return root, nil
 }
 
-func (s *search) push(n *node) {
-	s.created++
-	n.number = s.created
-	heap.Push(&s.waiting, n)
-}
-
-func (s *search) process(n *node) (solve.Fate, error) {
-	point, err := s.tighten(n)
+func (w *worker) process(n *node) (fate solve.Fate, children []*node, err error) {
+	point, err := w.tighten(n)
 	switch {
 	case err != nil:
-		return "", err
+		return "", nil, err
 	case math.IsInf(n.bound, 1):
-		return solve.NodeInfeasible, nil
-	case n.bound >= s.run.Cutoff():
-		return solve.NodeDominated, nil
+		return solve.NodeInfeasible, nil, nil
+	case n.bound >= w.run.Cutoff():
+		return solve.NodeDominated, nil, nil
 	}
-	k, fractional := s.branchingVariable(n, point)
+	k, fractional := w.branchingVariable(n, point)
 	if !fractional {
-		if err := s.evaluate(n, point); err != nil {
-			return "", err
+		if err := w.evaluate(n, point); err != nil {
+			return "", nil, err
 		}
 	}
 	if k < 0 {
-		return solve.NodeSolved, nil
+		return solve.NodeSolved, nil, nil
 	}
-	j := s.form.Linking[k]
+	j := w.form.Linking[k]
 	split := min(max(numeric.Floor(point[j]), n.lower[k]), n.upper[k]-1)
 	below, above := *n, *n
 	below.upper, above.lower = slices.Clone(n.upper), slices.Clone(n.lower)
-	below.upper[k], below.parent, below.label = split, n.number, fmt.Sprintf("%s ≤ %v", s.form.Name(j), split)
-	above.lower[k], above.parent, above.label = split+1, n.number, fmt.Sprintf("%s ≥ %v", s.form.Name(j), split+1)
-	s.push(&below)
-	s.push(&above)
-	return solve.NodeBranched, nil
+	below.upper[k], below.parent, below.label = split, n.number, fmt.Sprintf("%s ≤ %v", w.form.Name(j), split)
+	above.lower[k], above.parent, above.label = split+1, n.number, fmt.Sprintf("%s ≥ %v", w.form.Name(j), split+1)
+	return solve.NodeBranched, []*node{&below, &above}, nil
 }
 
 // branchingVariable prefers the variable whose range shifts the follower's rows most, since
 // narrowing it improves the safe reply most. It returns -1 if the box is a single value.
-func (s *search) branchingVariable(n *node, point []float64) (best int, fractional bool) {
+func (w *worker) branchingVariable(n *node, point []float64) (best int, fractional bool) {
 	weights := make([]float64, len(point))
-	for _, part := range s.leaderParts {
+	for _, part := range w.leaderParts {
 		for k, j := range part.Index {
 			weights[j] += math.Abs(part.Value[k])
 		}
 	}
 	best, bestScore := -1, 0.0
-	for k, j := range s.form.Linking {
+	for k, j := range w.form.Linking {
 		if n.lower[k] == n.upper[k] {
 			continue
 		}
