@@ -72,6 +72,22 @@ func TestTree(t *testing.T) {
 	expectWords(t, Tree(binaryTree(2501)), "Search tree of a on p (first 2000 of 2501 nodes)", "no x ≤ 1")
 }
 
+func TestGapFallsToZero(t *testing.T) {
+	none := math.NaN()
+	r := &solve.Result{Problem: &model.Problem{Name: "p"}, Point: []float64{0}, Objective: 80, Bound: 80, Seconds: 4, Trace: []solve.Event{
+		{Seconds: 1, Incumbent: none, Bound: 40}, {Seconds: 2, Incumbent: 100, Bound: 50}, {Seconds: 3, Incumbent: 80, Bound: 60}}}
+	f := Gap(r, BySeconds)
+	expectWords(t, f, "gap, %", "seconds", "to the proved bound", "to the last point found")
+	gaps := history(f.progress(r, BySeconds), BySeconds, func(e solve.Event) float64 { return solve.RelativeGap(e.Incumbent, e.Bound) })
+	if want := []point{xy(2, 0.5), xy(3, 0.25), xy(4, 0)}; !slices.Equal(gaps, want) {
+		t.Errorf("the gaps are %v, want %v", gaps, want)
+	}
+	r.Point, r.Status = nil, solve.TimeLimit
+	if err := Gap(r, BySeconds).err; err == nil || !strings.Contains(err.Error(), "no point") {
+		t.Errorf("with no point: %v", err)
+	}
+}
+
 func TestBoundsFollowThePaper(t *testing.T) {
 	r, err := solve.With(t.Context(), yue.Algorithm{}, dataset(t, "yue-2019-toy1"), solve.Options{Trace: true})
 	if err != nil {
