@@ -47,9 +47,10 @@ type client struct {
 	walk        *faces.Walk
 	penalties   penalties
 	pseudoCosts []pseudoCost
-	rootValue   float64
-	opinion     *sync.Once
-	node        int // the last one decided
+	// rootValue is the least value of a node so far, and bound the search's.
+	rootValue, bound float64
+	opinion          *sync.Once
+	node             int // the last one decided
 
 	// Each side is unpriced, met by the node's solution, or open.
 	unpriced, met, open set
@@ -64,7 +65,7 @@ type client struct {
 func newClient(run *reformulate.Run, sides []faces.Side, axes [][]int) *client {
 	n := len(sides)
 	return &client{Reporter: method.Reporter{Run: run, Label: faces.Label(run.Form)}, sides: sides, axes: axes,
-		penalties: penalties{cost: milp.SparseRow(run.Form.Cost, 0, 0)}, pseudoCosts: make([]pseudoCost, n), rootValue: inf,
+		penalties: penalties{cost: milp.SparseRow(run.Form.Cost, 0, 0)}, pseudoCosts: make([]pseudoCost, n), rootValue: inf, bound: -inf,
 		unpriced: newSet(n), met: newSet(n), open: newSet(n), trial: newSet(n),
 		slacks: make([]float64, n), proved: make([]float64, n), expected: make([]float64, n), weights: make([]float64, n)}
 }
@@ -82,7 +83,7 @@ func (c *client) Decide(w *tree.Worker) error {
 			copy(c.unpriced, n.unpriced)
 		}
 	}
-	if pivots := w.Iterations + c.finder.work; c.walk.Due(pivots) {
+	if pivots := w.Iterations + c.finder.work; c.walk.Due(pivots, c.openShare()) {
 		if err := c.walk.From(w.X, pivots); err != nil {
 			return err
 		}
@@ -123,6 +124,20 @@ func (c *client) askOpinion(w *tree.Worker) (err error) {
 		c.opinion.Do(func() { err = compareRoots(c.Run, c.rootValue) })
 	}
 	return err
+}
+
+// Proved implements [tree.Client].
+func (c *client) Proved(bound float64) {
+	c.bound = bound
+	c.Reporter.Proved(bound)
+}
+
+// openShare is the part of the gap between the root and the incumbent that the bound has not closed.
+func (c *client) openShare() float64 {
+	if open, whole := c.Cutoff()-c.bound, c.Cutoff()-c.rootValue; open < whole {
+		return max(open, 0) / whole
+	}
+	return 1
 }
 
 // Finish implements [tree.Client].

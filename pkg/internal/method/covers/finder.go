@@ -16,6 +16,9 @@ const (
 	directionNoise = 1e-10
 	// A side is parallel to a direction if its terms cancel to parallelNoise, and the cost falls if its terms leave clearDescent.
 	parallelNoise, clearDescent = 1e-11, 1e-6
+	// leakShare bounds the rates that are passed over as noise, beside the descent, each in its own row's unit.
+	// Only multipliers as many times larger than the costs could balance the descent with them.
+	leakShare = 1e-9
 )
 
 // finder looks for a direction that moves little towards heavy sides. It solves the dual of that problem,
@@ -24,9 +27,10 @@ const (
 //
 // in which the weights are bounds, so that one LP stays warm. The multipliers of columns' bounds are its slacks.
 type finder struct {
-	sides []faces.Side
-	cost  []float64 // the follower's, over its own columns
-	lp    milp.Model
+	sides       []faces.Side
+	cost        []float64 // the follower's, over its own columns
+	largestCost float64
+	lp          milp.Model
 	// column is the LP's column per side, or 0 for a column's bound. size is the typical coefficient of its normal.
 	column       []int
 	size         []float64
@@ -43,11 +47,11 @@ func newFinder(f *solve.Form, engine milp.Engine, sides []faces.Side) (*finder, 
 		lower: make([]float64, count), upper: make([]float64, count), direction: make([]float64, count)}
 	p := &milp.Problem{Rows: make([]milp.Row, count)}
 	t := p.AddColumn(-1, 0, math.Inf(1), false)
-	_, largest := numeric.Extremes(f.FollowerCost)
+	_, d.largestCost = numeric.Extremes(f.FollowerCost)
 	for k, j := range f.FollowerCols {
 		d.cost = append(d.cost, f.FollowerCost[j])
 		if f.FollowerCost[j] != 0 {
-			p.Rows[k].Append(t, f.FollowerCost[j]/largest)
+			p.Rows[k].Append(t, f.FollowerCost[j]/d.largestCost)
 		}
 	}
 	for k, s := range sides {
@@ -95,9 +99,10 @@ func (d *finder) find(ctx context.Context, weights []float64, cover set) (bool, 
 	return d.coverOf(d.direction, cover), nil
 }
 
-// coverOf works a cover out from the matrix, so that nothing rests on the LP. It reports false unless the direction clearly descends.
+// coverOf works a cover out from the matrix, so that nothing rests on the LP. Stationarity times the direction reads
+// "sum of multiplier · rate = descent", so a side of positive rate has a multiplier. It reports false unless the descent is clear.
 func (d *finder) coverOf(direction []float64, cover set) bool {
-	change, magnitude := 0.0, 0.0
+	change, magnitude, leak := 0.0, 0.0, 0.0
 	for j, step := range direction {
 		change, magnitude = change+d.cost[j]*step, magnitude+math.Abs(d.cost[j]*step)
 	}
@@ -112,9 +117,11 @@ func (d *finder) coverOf(direction []float64, cover set) bool {
 		if rate > parallelNoise*terms {
 			cover.add(k)
 			d.rates[k] = rate / d.size[k]
+		} else if rate > 0 {
+			leak += rate / d.size[k]
 		}
 	}
-	return change < -clearDescent*magnitude
+	return change < -clearDescent*magnitude && leak*d.largestCost <= -change*leakShare
 }
 
 // axisCovers returns the covers of the directions in which one column moves alone.

@@ -44,12 +44,16 @@ func (p *penalties) begin(w *tree.Worker) {
 	}
 }
 
-// perUnit is the least rise of the leader's cost per unit of a side's slack that is used up.
+// perUnit is the least rise of the leader's cost per unit of a side's slack that is used up. Every point of the node
+// is the solution plus a sum of rays, none of which lowers the cost, so the rise is at least the best ratio of price to rate.
 func (p *penalties) perUnit(s *faces.Side) float64 {
 	if p.cone == nil {
 		return 0
 	}
 	if ray := p.rayOf[s.Index]; ray > 0 {
+		if p.cone.Rays[ray-1].Sign != s.Sign {
+			return 0 // it rests on this side, and the slack is only rounding
+		}
 		return penaltySafety * max(p.prices[ray-1], 0)
 	}
 	if !p.cone.Rates(s.Terms, p.rates) {

@@ -63,7 +63,7 @@ func compareRoots(run *reformulate.Run, highPoint float64) error {
 func Solve(run *reformulate.Run, _ *structure.Structure) (solve.Verdict, error) {
 	run.Count(Name, 1)
 	bound, err := search(run, faces.UsualShare)
-	if errors.Is(err, errHandOver) || err == nil && bound < run.Cutoff() {
+	if errors.Is(err, errHandOver) || errors.Is(err, milp.ErrDoubtful) || err == nil && bound < run.Cutoff() {
 		run.RaiseBound(bound)
 		return complementarity.Solve(run, complementarity.Options{StrongDuality: true, BestTie: true})
 	}
@@ -76,7 +76,7 @@ func search(run *reformulate.Run, walkShare float64) (bound float64, err error) 
 	axes := axisCovers(f, sides)
 	t := tree.NewSearch(relaxation)
 	var opinion sync.Once
-	for range max(run.Options.Threads, 1) {
+	for thread := range max(run.Options.Threads, 1) {
 		if err := run.Err(); err != nil {
 			return -inf, err
 		}
@@ -91,7 +91,7 @@ func search(run *reformulate.Run, walkShare float64) (bound float64, err error) 
 			return -inf, err
 		}
 		defer c.finder.lp.Close()
-		if c.walk, err = faces.NewWalk(run, sides, walkShare); err != nil {
+		if c.walk, err = faces.NewWalk(run, sides, walkShare, thread); err != nil {
 			return -inf, err
 		}
 		defer c.walk.Close()

@@ -179,7 +179,7 @@ func (c *client) narrow(w *tree.Worker) error {
 			return err
 		}
 	}
-	if c.walk.Due(w.Iterations) {
+	if c.walk.Due(w.Iterations, 0) {
 		if err := c.walkOn(w); err != nil || w.Decided() {
 			return err
 		}

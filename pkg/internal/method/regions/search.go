@@ -67,7 +67,7 @@ func search(run *reformulate.Run, s *structure.Structure, walkShare float64) (bo
 		return unknown, err
 	}
 	t := tree.NewSearch(relaxation)
-	for range max(run.Options.Threads, 1) {
+	for thread := range max(run.Options.Threads, 1) {
 		if err := run.Err(); err != nil {
 			return unknown, err
 		}
@@ -86,7 +86,7 @@ func search(run *reformulate.Run, s *structure.Structure, walkShare float64) (bo
 			defer b.close()
 			c.blocks = append(c.blocks, b)
 		}
-		if c.walk, err = faces.NewWalk(run, sides, walkShare); err != nil {
+		if c.walk, err = faces.NewWalk(run, sides, walkShare, thread); err != nil {
 			return unknown, err
 		}
 		defer c.walk.Close()
