@@ -37,6 +37,34 @@ func DenseLinear(seed uint64, n int) *model.Problem {
 	return p
 }
 
+// DegenerateLinear is [DenseLinear] with coefficients of size 1, so that ties and degenerate vertices abound.
+// Some rows are equations, ranged or coupling, and some of the follower's variables have their bounds in rows.
+func DegenerateLinear(seed uint64, n int) *model.Problem {
+	p, r := DenseLinear(seed, n), seeded.New(^seed)
+	p.Name = "degenerate " + p.Name
+	for i := range p.Rows {
+		row := &p.Rows[i]
+		for k := range row.Terms {
+			row.Terms[k].Coef = 2*r.Whole(0, 1) - 1
+		}
+		if row.Upper = 10 * r.Whole(0, 2); r.Chance(0.2) {
+			row.Lower = row.Upper - 10*r.Whole(0, 1)
+		}
+		if r.Chance(0.1) {
+			row.Level = model.Leader
+		}
+	}
+	for k := range p.Followers[0].Terms {
+		term := &p.Followers[0].Terms[k]
+		term.Coef = r.Whole(-1, 1)
+		if v := &p.Vars[term.Var]; r.Chance(0.2) {
+			addRow(p, model.Row{Level: model.Follower, Terms: []model.Term{{Var: term.Var, Coef: 1}}, Lower: v.Lower, Upper: v.Upper})
+			v.Lower, v.Upper = -model.Inf, model.Inf
+		}
+	}
+	return p
+}
+
 // Forecast has a leader who fits each product's forecast to the demand of the period before, and a follower who
 // buys for the forecasts, period by period, into a store that is often too small. The leader earns what really sells.
 func Forecast(seed uint64, products, periods int) *model.Problem {
@@ -99,6 +127,21 @@ func InOtherUnits(p *model.Problem, seed uint64, factor float64) *model.Problem 
 		convert(row.Terms)
 	}
 	return q
+}
+
+// KeepsRoute fails the test unless each respelling of a problem, and a mix of them, has the same optimum, and is solved by one method and not the other.
+func KeepsRoute(t testing.TB, algorithm solve.Algorithm, p *model.Problem, seed uint64, method, fallback string) {
+	t.Helper()
+	want, spellings := Solve(t, algorithm, p, solve.Options{}), []*model.Problem{Respelt(p, seed)}
+	for _, s := range Respellings {
+		spellings = append(spellings, s.Of(p, seed))
+	}
+	for _, q := range spellings {
+		got := Solve(t, algorithm, q, solve.Options{})
+		if got.Status != solve.Optimal || !Same(p, got.Objective, want.Objective) || got.Stats[method] != 1 || got.Stats[fallback] != 0 {
+			t.Errorf("%s is %s at %v by %v, want %v by %s", q.Name, got.Status, got.Objective, got.Stats, want.Objective, method)
+		}
+	}
 }
 
 // Matches fails the test unless a result proves the same as another, with no invalid bound on the way.

@@ -29,11 +29,17 @@ type node struct {
 	tag      any // the client's
 }
 
+// Bulky is for a [Worker.Note] that is large enough to count towards the queue's memory. Its size must not change.
+type Bulky interface{ Bytes() int }
+
 // bytes estimates the memory that an open node keeps alive.
 func (n *node) bytes() int {
 	total := 400 + len(n.fork.basis) + 48*len(n.fork.changes)
 	for _, cut := range n.fork.cuts {
 		total += 8 + 4*len(cut.Index) // cuts are mostly shared with relatives
+	}
+	if note, ok := n.note.(Bulky); ok {
+		total += note.Bytes()
 	}
 	return total
 }

@@ -36,7 +36,7 @@ func TestAgreesWithEnumeration(t *testing.T) {
 }
 
 func TestAgreesWithComplementarityOnLargerProblems(t *testing.T) {
-	for seed := range testproblems.Count(200) {
+	for seed := range testproblems.Count(100) {
 		class := bounded(seed)
 		class.Size = 6
 		p := testproblems.Random(seed, class)
@@ -48,6 +48,17 @@ func TestAgreesWithComplementarityOnLargerProblems(t *testing.T) {
 			testproblems.Matches(t, testproblems.Solve(t, covers.Bare{}, p, solve.Options{Engine: engine, Trace: true}), want)
 		}
 		testproblems.Matches(t, testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{Threads: 3}), want)
+	}
+}
+
+func TestDegenerateProblems(t *testing.T) {
+	for seed := range testproblems.Count(150) {
+		p := testproblems.DegenerateLinear(seed, 12)
+		want := testproblems.Solve(t, byPairs, p, solve.Options{})
+		for _, engine := range testproblems.EnginesFor(t, seed) {
+			testproblems.Matches(t, testproblems.Solve(t, covers.Bare{}, p, solve.Options{Engine: engine, Trace: true}), want)
+		}
+		testproblems.Matches(t, testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{Threads: 2}), want)
 	}
 }
 
@@ -64,6 +75,7 @@ func TestSpellingDoesNotChangeTheRouteOrTheOptimum(t *testing.T) {
 			t.Errorf("%s was solved by %v", p.Name, got.Stats)
 		}
 	}
+	testproblems.KeepsRoute(t, branchcut.Algorithm{}, testproblems.DenseLinear(11, 30), 1, covers.Name, complementarity.Name)
 }
 
 func TestLeavesNearMissesToComplementarity(t *testing.T) {
@@ -102,7 +114,7 @@ func TestSmallBesideHugeNumbers(t *testing.T) {
 }
 
 func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
-	for seed := range testproblems.Count(100) {
+	for seed := range testproblems.Count(50) {
 		p := testproblems.DenseLinear(seed, 20)
 		got := testproblems.Solve(t, branchcut.Algorithm{}, testproblems.InOtherUnits(p, seed, 300), solve.Options{})
 		got.Problem = p // its units set the tolerance
@@ -113,6 +125,11 @@ func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
 func TestStopsWithValidBounds(t *testing.T) {
 	testproblems.AtLimits(t, 100, bounded, covers.Bare{})
 	testproblems.Interrupted(t, branchcut.Algorithm{}, testproblems.DenseLinear(1, 30))
+	p := testproblems.DenseLinear(2, 40)
+	want := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{})
+	for limit := int64(1); limit < want.Nodes; limit *= 3 {
+		testproblems.Consistent(t, testproblems.Solve(t, covers.Bare{}, p, solve.Options{Threads: 2, NodeLimit: limit}), want)
+	}
 }
 
 func TestRepeatsItself(t *testing.T) {

@@ -10,24 +10,29 @@ const (
 )
 
 // anneal makes random steps that may lose, less and less of the gap, and so leaves a face with no better neighbour.
-func (w *Walk) anneal(from *face, gap float64, steps int) error {
+// It returns the best face that it has met.
+func (w *Walk) anneal(from *face, gap float64, steps int) (best *face, err error) {
+	best = from
 	for step := 0; step < steps && len(from.binding) > 0; step++ {
 		// The square favours the dearest sides.
 		place := w.uniform()
 		support, err := w.without(from, from.binding[int(place*place*float64(len(from.binding)))], stepBlur)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		loss := -math.Log(w.uniform()) * heatShare * gap * float64(steps-step) / float64(steps)
 		next, err := w.solve(support, from.cost+loss)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if next != nil {
 			from = next
 		}
+		if from.cost < best.cost {
+			best = from
+		}
 	}
-	return nil
+	return best, nil
 }
 
 // uniform is a random number strictly between 0 and 1.

@@ -124,11 +124,19 @@ func (w *Walk) from(point []float64) error {
 	if last, err = w.descend(last); err != nil {
 		return err
 	}
+	if err := w.try(last); err != nil {
+		return err
+	}
 	if w.best != nil && w.random.Chance(0.5) {
 		last = w.best
 	}
 	// A step costs about a pivot per side or less, so an annealing is never much longer than the search so far.
-	return w.anneal(last, min(last.cost, w.run.Cutoff())-value, min(len(w.sides), w.pivots/(1+len(w.sides))))
+	steps := min(len(w.sides), w.pivots/(1+len(w.sides)))
+	best, err := w.anneal(last, min(last.cost, w.run.Cutoff())-value, steps)
+	if err != nil || best == last {
+		return err
+	}
+	return w.try(best)
 }
 
 // price makes the dual's cost the duality gap at a point, so that its optimum is the follower's dual there.
@@ -218,7 +226,7 @@ func (w *Walk) visit(support []int, cutoff float64) (*face, error) {
 	return found, err
 }
 
-// solve finds the best point of a face and tries it. It returns nil for a nil support, or if no point lies below the cutoff.
+// solve finds the best point of a face. It returns nil for a nil support, or if no point lies below the cutoff.
 func (w *Walk) solve(support []int, cutoff float64) (*face, error) {
 	if support == nil {
 		return nil, nil
@@ -243,9 +251,10 @@ func (w *Walk) solve(support []int, cutoff float64) (*face, error) {
 		return nil, err
 	}
 	found.point, found.cost = slices.Clone(best.X), best.Objective
-	return found, w.try(found)
+	return found, nil
 }
 
+// try is for the best face of a descent or an annealing alone, since verification can cost more than either.
 func (w *Walk) try(found *face) error {
 	if found.cost >= w.run.Cutoff() {
 		return nil

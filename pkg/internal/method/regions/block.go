@@ -94,10 +94,13 @@ func (b *block) solve(ctx context.Context, x []float64) (piece, fence affine, er
 		violation[len(x)] -= slopeNoise * size // or rounding could let two fences shut out a flat domain between them
 		return nil, violation, nil
 	}
-	if piece, err = b.tangent(ctx, b.own, x, 2*hairline*size); piece == nil {
-		return nil, nil, cmp.Or(err, errNoValue)
+	// The elastic LP reports no violation below its own tolerance, so the least room that will do is found by trial.
+	for room := 2 * hairline; room < numeric.Feasibility; room *= 10 {
+		if piece, err = b.tangent(ctx, b.own, x, room*size); piece != nil || err != nil {
+			return piece, nil, err
+		}
 	}
-	return piece, nil, nil
+	return nil, nil, errNoValue
 }
 
 func (b *block) loadElastic() error {

@@ -28,6 +28,13 @@ type note struct {
 	half   affine
 }
 
+// Bytes implements [tree.Bulky]. Two siblings share the polytope.
+func (n *note) Bytes() int {
+	const perCoordinate, perPiece = 120, 24
+	v := n.region.vertices[0]
+	return len(n.region.vertices) * (perCoordinate*len(v.exact) + perPiece*len(v.pieces)) / 2
+}
+
 // lapse is a block whose part of the node's solution is not optimal.
 type lapse struct {
 	block  int

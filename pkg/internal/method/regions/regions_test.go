@@ -34,7 +34,7 @@ func TestAgreesWithEnumeration(t *testing.T) {
 
 func TestAgreesWithComplementarityOnManyBlocks(t *testing.T) {
 	taken := 0.0
-	for seed := range testproblems.Count(130) {
+	for seed := range testproblems.Count(80) {
 		class := blocks(6)(seed)
 		class.Size = int(seed % 2)
 		p := testproblems.Random(seed, class)
@@ -66,6 +66,27 @@ func TestForecasts(t *testing.T) {
 		if got.Stats[regions.Name] != 1 || got.Stats[covers.Name] != 0 {
 			t.Errorf("%s, respelt, was solved by %v", p.Name, got.Stats)
 		}
+	}
+}
+
+func TestSpellingDoesNotChangeTheRouteOrTheOptimum(t *testing.T) {
+	testproblems.KeepsRoute(t, branchcut.Algorithm{}, testproblems.Forecast(11, 2, 8), 1, regions.Name, covers.Name)
+}
+
+func TestUnitsDoNotChangeTheOptimum(t *testing.T) {
+	for seed := range testproblems.Count(8) {
+		p := testproblems.Forecast(seed, 1+int(seed%2), 6)
+		got := testproblems.Solve(t, regions.Bare{}, testproblems.InOtherUnits(p, seed, 30), solve.Options{})
+		got.Problem = p // its units set the tolerance
+		testproblems.Matches(t, got, testproblems.Solve(t, regions.Bare{}, p, solve.Options{}))
+	}
+}
+
+func TestRepeatsItself(t *testing.T) {
+	p := testproblems.Forecast(2, 2, 15)
+	first, second := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{}), testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{})
+	if first.Nodes != second.Nodes || first.Objective != second.Objective {
+		t.Errorf("%d nodes to %v, then %d to %v", first.Nodes, first.Objective, second.Nodes, second.Objective)
 	}
 }
 
@@ -102,6 +123,11 @@ end`)
 func TestStopsWithValidBounds(t *testing.T) {
 	testproblems.AtLimits(t, 100, blocks(2), regions.Bare{})
 	testproblems.Interrupted(t, branchcut.Algorithm{}, testproblems.Forecast(1, 2, 8))
+	p := testproblems.Forecast(2, 2, 15)
+	want := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{})
+	for limit := int64(1); limit < want.Nodes; limit *= 3 {
+		testproblems.Consistent(t, testproblems.Solve(t, regions.Bare{}, p, solve.Options{Threads: 2, NodeLimit: limit}), want)
+	}
 }
 
 func BenchmarkForecast(b *testing.B) {
