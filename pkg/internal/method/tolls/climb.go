@@ -1,156 +1,198 @@
 package tolls
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
-	"stackelberg.example/bilevel/pkg/model"
 )
 
 const (
-	// tie is the relative difference up to which two paths cost the same. It is well within what verification allows.
-	tie = 1e-10
-	// pivotWork is how many looks at a path count as one pivot.
-	pivotWork  = 3000
+	// discount is taken off each price when a path is picked, so that ties go to the one that pays most. It is well within what verification allows.
+	discount   = 1e-10
 	mostSweeps = 10
 )
 
-// setting is a value for each toll, as a point of the form.
+// setting is a value for each column, with the paths that the travellers take at them.
 type setting struct {
 	*Plan
-	values []float64
-	looks  int
+	router
+	values  []float64
+	scratch []float64
+	routes  [][]int32
+	paid    []float64
 }
 
-func (p *Plan) tollsOf(x []float64) *setting {
-	s := &setting{Plan: p, values: p.statement.Form.AnyPoint()}
-	for v, col := range p.column {
-		if s.values[v] = min(max(x[col], p.problem.Lower[col]), p.problem.Upper[col]); p.problem.Integer[col] {
-			s.values[v] = math.Round(s.values[v])
+func (p *Plan) newSetting() *setting {
+	return &setting{Plan: p, routes: make([][]int32, len(p.travellers)), paid: make([]float64, len(p.travellers))}
+}
+
+// set moves all columns, and has the travellers reply.
+func (s *setting) set(values []float64) {
+	s.setValues(values)
+	for k := range s.travellers {
+		s.reroute(k)
+	}
+}
+
+func (s *setting) setValues(values []float64) {
+	s.values = append(s.values[:0], values...)
+	for c := range s.tolls() {
+		if s.integer[c] {
+			s.values[c] = numeric.Floor(s.values[c])
 		}
 	}
-	return s
+	s.fillSums(s.values)
 }
 
-// option is a path with what it costs the traveller and the leader.
-type option struct {
-	path         *path
-	cost, leader float64
-}
-
-func (o option) beats(other option) bool {
-	if margin := tie * o.cost; math.Abs(o.cost-other.cost) > margin {
-		return o.cost < other.cost
+// choose returns a traveller's path, with its cost before tolls and what is paid on it.
+func (s *setting) choose(t *traveller) (stops []int32, base, paid float64) {
+	s.scratch = t.prices(s.scratch, s.values)
+	for e := range s.scratch {
+		s.scratch[e] *= 1 - discount
 	}
-	return o.leader < other.leader
+	_, stops = s.cheapest(t, s.scratch)
+	return stops, t.baseCost(stops), s.charge(t, stops)
 }
 
-// options visits a traveller's paths.
-func (s *setting) options(t *traveller, visit func(option)) {
-	prices := make([]float64, len(t.arcs))
-	for e, a := range t.arcs {
-		prices[e] = model.Row{Terms: a.price}.Activity(s.values)
+func (s *setting) charge(t *traveller, stops []int32) (paid float64) {
+	for _, e := range stops {
+		paid += t.arcs[e].coef * s.values[t.arcs[e].column]
 	}
-	for k := range t.paths {
-		o := option{path: &t.paths[k], cost: t.paths[k].cost}
-		for _, e := range o.path.tolled {
-			o.cost, o.leader = o.cost+prices[e], o.leader+t.amount*t.arcs[e].share*prices[e]
+	return paid
+}
+
+func (s *setting) reroute(k int) {
+	stops, _, _ := s.choose(s.travellers[k])
+	s.follow(k, stops)
+}
+
+func (s *setting) follow(k int, stops []int32) {
+	s.routes[k], s.paid[k] = append(s.routes[k][:0], stops...), s.charge(s.travellers[k], stops)
+}
+
+// node allows the travellers only their present paths, where those are listed.
+func (s *setting) node() *node {
+	n := s.newRoot()
+	for k, t := range s.travellers {
+		taken, listed := t.find(s.routes[k])
+		for other := range t.paths {
+			if listed && other != taken {
+				n.allowed.remove(t.first + other)
+			}
 		}
-		visit(o)
 	}
-	s.looks += len(t.paths) + len(t.arcs)
+	return n
 }
 
-func (s *setting) choice(t *traveller) option {
-	best := option{cost: math.Inf(1)}
-	s.options(t, func(o option) {
-		if o.beats(best) {
-			best = o
-		}
-	})
-	return best
-}
-
-func (s *setting) cost() float64 {
-	cost := s.statement.Cost.Constant + model.Row{Terms: s.statement.Cost.Terms}.Activity(s.values)
-	for _, t := range s.travellers {
-		cost += s.choice(t).leader
+func (s *setting) leaderCost() float64 {
+	cost := s.statement.Cost.Constant + numeric.Dot(s.cost, s.values)
+	for k, t := range s.travellers {
+		cost -= t.weight * s.paid[k]
 	}
 	return cost
 }
 
-// point adds the travellers' flows.
+// point is the setting in the columns of the form.
 func (s *setting) point() []float64 {
-	point := slices.Clone(s.values)
-	for _, t := range s.travellers {
-		for l := s.choice(t).path.end; l.arc != nil; l = l.before {
-			point[l.arc.col] += t.amount
+	f := s.statement.Form
+	point := f.AnyPoint()
+	for c, j := range f.LeaderCols {
+		point[j] = s.values[c]
+	}
+	for k, t := range s.travellers {
+		t.addFlow(point, s.routes[k])
+	}
+	for _, n := range s.networks {
+		if n.share > 0 {
+			continue
+		}
+		ways := n.spread(n.source, false, func(a *arc) float64 { return a.coef * s.values[a.column] })
+		for sink, demand := range n.demand {
+			ways.addFlow(point, sink, max(demand, 0))
 		}
 	}
 	return point
 }
 
-// climb moves one toll at a time to its best value, and returns the work.
-func (s *setting) climb() int {
-	cost := s.cost()
+// climb moves one toll at a time to its best value.
+func (s *setting) climb(ctx context.Context) {
+	cost := s.leaderCost()
 	for sweep, moved := 0, true; moved && sweep < mostSweeps; sweep++ {
 		moved = false
-		for _, j := range s.statement.Form.LeaderCols {
-			old := s.values[j]
-			if s.values[j] = s.bestValue(model.Var(j)); s.values[j] == old {
+		for c := range s.tolls() {
+			if ctx.Err() != nil {
+				return
+			}
+			old, value := s.values[c], s.bestValue(c)
+			if math.Abs(value-old) <= discount*s.unit[c] {
 				continue
 			}
-			if now := s.cost(); now < numeric.Cutoff(cost, 0) {
+			s.move(c, value)
+			if now := s.leaderCost(); now < numeric.Cutoff(cost, 0) {
 				cost, moved = now, true
-			} else {
-				s.values[j] = old
+			} else if now > cost+numeric.Optimality {
+				s.move(c, old)
 			}
 		}
 	}
-	return 1 + s.looks/pivotWork
 }
 
-// bestValue tries each value at which a traveller leaves its best path with the toll for its best without.
-func (s *setting) bestValue(v model.Var) float64 {
-	type turn struct{ at, before, slope, after float64 } // the leader's cost is before + slope * value up to at, and then after
+func (s *setting) move(c int, value float64) {
+	s.values[c] = value
+	if len(s.sums) > 0 {
+		s.set(s.values)
+		return
+	}
+	for _, k := range s.payers[c] {
+		s.reroute(k)
+	}
+}
+
+// bestValue tries each value at which a traveller leaves its best path with a toll for its best without.
+func (s *setting) bestValue(c int) float64 {
+	type turn struct{ at, before, slope, after float64 } // the leader gains before + slope * value up to at, and then after
 	var turns []turn
-	old, col := s.values[v], s.column[v]
-	s.values[v] = 0
-	for _, t := range s.travellers {
-		e := slices.IndexFunc(t.arcs, func(a *arc) bool { return a.price[0].Var == v })
-		if e < 0 {
+	old, lower, upper := s.values[c], s.root.lower[c], s.root.upper[c]
+	for _, k := range s.payers[c] {
+		t := s.travellers[k]
+		s.values[c] = lower
+		stops, base, paid := s.choose(t)
+		slope := 0.0
+		for _, e := range stops {
+			if t.arcs[e].column == c {
+				slope += t.arcs[e].coef
+			}
+		}
+		if slope == 0 {
 			continue
 		}
-		best := [2]option{{cost: math.Inf(1)}, {cost: math.Inf(1)}}
-		s.options(t, func(o option) {
-			side := &best[0]
-			if slices.Contains(o.path.tolled, e) {
-				side = &best[1]
-			}
-			if o.beats(*side) {
-				*side = o
-			}
-		})
-		coef := t.arcs[e].price[0].Coef
-		turns = append(turns, turn{(best[0].cost - best[1].cost) / coef, best[1].leader, t.amount * t.arcs[e].share * coef, best[0].leader})
+		s.values[c] = math.Inf(1)
+		_, otherBase, otherPaid := s.choose(t)
+		at := math.Inf(1)
+		if numeric.Finite(otherBase + otherPaid) {
+			at = lower + (otherBase+otherPaid-base-paid)/slope
+		}
+		turns = append(turns, turn{at, t.weight * (paid - slope*lower), t.weight * slope, t.weight * otherPaid})
 	}
-	s.values[v] = old
-	best, least := old, math.Inf(1)
-	for _, candidate := range append(turns, turn{at: math.Inf(1)}) {
-		value, cost := min(max(candidate.at, s.problem.Lower[col]), s.problem.Upper[col]), 0.0
-		if s.problem.Integer[col] {
+	s.values[c] = old
+	best, most := old, math.Inf(-1)
+	for _, candidate := range slices.Concat(turns, []turn{{at: upper}, {at: lower}}) {
+		value := min(max(candidate.at, lower), upper)
+		if s.integer[c] {
 			value = numeric.Floor(value)
 		}
+		gain := -s.cost[c] * value
 		for _, t := range turns {
-			if value <= t.at {
-				cost += t.before + t.slope*value
+			if value <= t.at+discount*math.Abs(t.at) {
+				gain += t.before + t.slope*value
 			} else {
-				cost += t.after
+				gain += t.after
 			}
 		}
-		if cost < least {
-			best, least = value, cost
+		if gain > most {
+			best, most = value, gain
 		}
 	}
 	return best

@@ -11,11 +11,19 @@ import (
 // proportional is the relative error up to which two coefficients count as the same.
 const proportional = 1e-12
 
-// arc is a column of a block. A unit of flow on it costs cost + price, and costs the leader share times that price.
+func same(a, b float64) bool { return math.Abs(a-b) <= proportional*math.Abs(a) }
+
+// arc is a column of a block. A unit of flow on it costs cost + price.
 type arc struct {
 	col, from, to int
-	cost, share   float64
-	price         []model.Term
+	// flow is what one unit of the column carries.
+	flow float64
+	cost float64
+	// price is nil if the arc is not tolled.
+	price []model.Term
+	// The price is coef times this column of the plan.
+	column int
+	coef   float64
 }
 
 // network is a block in which all flow leaves one node. If all flow enters one node, the arcs are turned round.
@@ -23,94 +31,49 @@ type network struct {
 	arcs   []arc
 	source int
 	demand []float64 // per node
+	// share is what the leader gains from a unit of price that a unit of flow pays.
+	share             float64
+	tolled            []*arc
+	leaving, entering [][]*arc
 }
 
-// Market is a problem that the method applies to.
-type Market struct {
-	statement *products.Statement
-	networks  []*network
+// entry is a coefficient of a column.
+type entry struct {
+	node int
+	coef float64
 }
 
-// Find returns nil unless each block is a flow from one node or to one node, at costs that cannot be negative and with no
-// capacity that matters, and the leader has no rows and only earns shares of the prices.
-func Find(s *products.Statement) *Market {
-	f := s.Form
-	if len(s.LeaderRows) > 0 || len(f.Problem.Duals) > 0 {
-		return nil
-	}
-	earned, rest := s.Coefficients(products.Sum{Products: s.Cost.Products})
-	unfit := func(t model.Term) bool { return f.IsFollower[t.Var] || t.Coef < 0 }
-	if len(rest.Products) > 0 || slices.ContainsFunc(s.Cost.Terms, unfit) {
-		return nil
-	}
-	for _, j := range f.LeaderCols {
-		if f.Lower[j] != f.Upper[j] && !(0 <= f.Lower[j] && f.Lower[j] < f.Upper[j]) {
-			return nil
-		}
-	}
-	m := &Market{statement: s}
-	for k := range s.Blocks {
-		n := findNetwork(s, &s.Blocks[k])
-		if n == nil || !n.price(s, &s.Blocks[k], earned) {
-			return nil
-		}
-		m.networks = append(m.networks, n)
-	}
-	return m
-}
-
-// findNetwork makes a node of each row, and one more for the missing end of a column with one entry.
+// findNetwork makes a node of each row, and one more for the missing end of a column with one entry. It returns nil if the block is no such network.
 func findNetwork(s *products.Statement, b *products.Block) *network {
-	type entry struct {
-		node int
-		sign float64
-	}
 	entries, root := make([][]entry, len(b.Cols)), len(b.Rows)
-	position := func(v model.Var) int {
-		k, _ := slices.BinarySearch(b.Cols, int(v))
-		return k
-	}
+	columns := make([][]int, root)
 	for node, i := range b.Rows {
 		r := s.Rows[i]
 		if r.Lower != r.Upper || len(r.Products) > 0 {
 			return nil
 		}
 		for _, t := range r.Terms {
-			k := position(t.Var)
-			if !s.Form.IsFollower[t.Var] || math.Abs(math.Abs(t.Coef)-1) > proportional || len(entries[k]) == 2 {
+			k, own := slices.BinarySearch(b.Cols, int(t.Var))
+			if !own || len(entries[k]) == 2 {
 				return nil
 			}
-			entries[k] = append(entries[k], entry{node, math.Copysign(1, t.Coef)})
+			entries[k], columns[node] = append(entries[k], entry{node, t.Coef}), append(columns[node], k)
 		}
 	}
-	if root == 0 {
+	factors := balancingFactors(entries, columns)
+	if factors == nil {
 		return nil
-	}
-	// A row may count outflow or inflow. Its turn makes it count outflow, as the first row does.
-	turn := make([]float64, root)
-	turn[0] = 1
-	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
-		for _, t := range s.Rows[b.Rows[queue[0]]].Terms {
-			for _, e := range entries[position(t.Var)] {
-				switch wanted := -turn[queue[0]] * math.Copysign(1, t.Coef) * e.sign; {
-				case e.node == queue[0]:
-				case turn[e.node] == 0:
-					turn[e.node], queue = wanted, append(queue, e.node)
-				case turn[e.node] != wanted:
-					return nil
-				}
-			}
-		}
 	}
 	n := &network{demand: make([]float64, root+1)}
 	for node, i := range b.Rows {
-		n.demand[node] = -turn[node] * (s.Rows[i].Lower - s.Rows[i].Constant)
+		n.demand[node] = -factors[node] * (s.Rows[i].Lower - s.Rows[i].Constant)
 		n.demand[root] -= n.demand[node]
 	}
 	for k, j := range b.Cols {
-		a := arc{col: j, from: root, to: root}
+		a := arc{col: j, from: root, to: root, flow: 1}
 		for _, e := range entries[k] {
-			if e.sign*turn[e.node] > 0 {
+			a.flow = math.Abs(e.coef * factors[e.node])
+			if e.coef*factors[e.node] > 0 {
 				a.from = e.node
 			} else {
 				a.to = e.node
@@ -118,20 +81,52 @@ func findNetwork(s *products.Statement, b *products.Block) *network {
 		}
 		n.arcs = append(n.arcs, a)
 	}
-	if !n.findSource() || !n.isUncapacitated(s, b) {
+	if !n.findSource() || !n.isUncapacitated(s) {
 		return nil
+	}
+	n.leaving, n.entering = make([][]*arc, root+1), make([][]*arc, root+1)
+	for k := range n.arcs {
+		a := &n.arcs[k]
+		n.leaving[a.from], n.entering[a.to] = append(n.leaving[a.from], a), append(n.entering[a.to], a)
 	}
 	return n
 }
 
+// balancingFactors scales the rows of a block so that the two entries of each column cancel. It returns nil if no factors do.
+func balancingFactors(entries [][]entry, columns [][]int) []float64 {
+	factors := make([]float64, len(columns))
+	if len(columns) == 0 {
+		return factors
+	}
+	factors[0] = 1 / entries[columns[0][0]][0].coef
+	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
+		for _, k := range columns[queue[0]] {
+			if len(entries[k]) == 1 {
+				continue
+			}
+			here, there := entries[k][0], entries[k][1]
+			if there.node == queue[0] {
+				here, there = there, here
+			}
+			switch wanted := -factors[here.node] * here.coef / there.coef; {
+			case factors[there.node] == 0:
+				factors[there.node], queue = wanted, append(queue, there.node)
+			case !same(wanted, factors[there.node]):
+				return nil
+			}
+		}
+	}
+	return factors
+}
+
 func (n *network) findSource() bool {
-	root := len(n.demand) - 1
+	root, supplies := len(n.demand)-1, func(d float64) bool { return d < 0 }
 	if math.Abs(n.demand[root]) <= proportional*slices.Max(n.demand) {
 		n.demand[root] = 0
 	}
 	for range 2 {
-		n.source = slices.IndexFunc(n.demand, func(d float64) bool { return d < 0 })
-		if n.source >= 0 && !slices.ContainsFunc(n.demand[n.source+1:], func(d float64) bool { return d < 0 }) {
+		n.source = max(slices.IndexFunc(n.demand, supplies), 0)
+		if !slices.ContainsFunc(n.demand[n.source+1:], supplies) {
 			return true
 		}
 		for node := range n.demand {
@@ -144,46 +139,12 @@ func (n *network) findSource() bool {
 	return false
 }
 
-func (n *network) isUncapacitated(s *products.Statement, b *products.Block) bool {
-	if b.Integer && slices.ContainsFunc(n.demand, func(d float64) bool { return d != math.Round(d) }) {
-		return false
-	}
-	return !slices.ContainsFunc(b.Cols, func(j int) bool { return s.Form.Lower[j] != 0 || s.Form.Upper[j] < -n.demand[n.source] })
-}
-
-// price fills in the arcs' costs, and reports whether they suit the method.
-func (n *network) price(s *products.Statement, b *products.Block, earned map[int]products.Sum) bool {
-	costs, _ := s.Coefficients(b.Cost)
-	// In this unit a lone toll has the coefficient 1, whatever the traveller's weight.
-	unit := 0.0
-	for _, q := range b.Cost.Products {
-		unit = max(unit, q.Coef)
-	}
-	if unit == 0 {
-		unit = 1
-	}
-	for k := range n.arcs {
-		a := &n.arcs[k]
-		cost, share := costs[a.col], model.Combine(earned[a.col].Terms)
-		a.cost, a.price = cost.Constant/unit, model.Combine(cost.Terms)
-		if a.cost < 0 || len(share) > 0 && len(share) != len(a.price) {
-			return false
-		}
-		for e := range a.price {
-			t := &a.price[e]
-			if t.Coef /= unit; t.Coef < 0 {
-				return false
-			}
-			if len(share) == 0 {
-				continue
-			}
-			if e == 0 {
-				a.share = share[0].Coef / t.Coef
-			}
-			if share[e].Var != t.Var || math.Abs(share[e].Coef-a.share*t.Coef) > proportional*math.Abs(share[e].Coef) {
-				return false
-			}
-		}
-	}
-	return true
+// isUncapacitated reports whether the bounds and the integrality of every column let it carry the whole of any demands.
+func (n *network) isUncapacitated(s *products.Statement) bool {
+	f, demands := s.Form, slices.DeleteFunc(slices.Clone(n.demand), func(d float64) bool { return d <= 0 })
+	return !slices.ContainsFunc(n.arcs, func(a arc) bool {
+		splits := func(d float64) bool { return !same(d/a.flow, math.Round(d/a.flow)) }
+		return f.Lower[a.col] != 0 || f.Upper[a.col]*a.flow < -n.demand[n.source]*(1-proportional) ||
+			f.Integer[a.col] && slices.ContainsFunc(demands, splits)
+	})
 }

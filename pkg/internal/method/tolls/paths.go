@@ -1,180 +1,165 @@
-// Rule: a path is left out if another costs no more without tolls, and has no tolled arc that it lacks.
+// Rule: a path is left out if one of its stretches holds a tolled arc, and costs no less before tolls than a way round it that has none.
+// It is also left out if the stretch costs more at the least prices than some way round at the greatest.
 //
-// Proof: prices are not negative, so the other path never costs more. If they tie, the further arcs are priced at zero and
-// earn nothing. The same holds for a part of a path, so the search may drop such a part at once.
-//
-// Rule: on a path p, an arc's price is at most the least c(q) - c(p) over the paths q whose tolled arcs are others of p's.
-// A toll that puts all its arcs above these limits may be lowered until one reaches its limit.
-//
-// Proof: at a higher price, q is cheaper than p. At the limit, q is as cheap, and has fewer tolled arcs. So, by induction, a path
-// that no lowered toll touches is still cheapest, and the traveller's old path was the cheapest of those.
+// Proof: prices are not negative, so the way round never costs more. If the two tie, the stretch earns nothing.
+// The rule holds for the start of a path too, so the search drops that at once.
 
 package tolls
 
 import (
-	"container/heap"
 	"context"
 	"math"
 	"slices"
+
+	"stackelberg.example/bilevel/pkg/internal/tree"
 )
 
-// mostLabels limits the parts of paths that the search keeps at one node. Beyond that, the list is no help.
-const mostLabels = 20_000
+// Relative differences between sums of costs. Up to rounding they are the same, and from clearly on they differ.
+const rounding, clearly = 4e-15, 1e-13
 
-// set holds tolled arcs, by their position in a traveller's list.
-type set []uint64
-
-func (s set) has(e int) bool { return s[e/64]>>(e%64)&1 == 1 }
-
-func (s set) within(other set) bool {
-	for k, word := range s {
-		if word&^other[k] != 0 {
-			return false
-		}
-	}
-	return true
+// reach is the cheapest ways from one node, or to it.
+type reach struct {
+	distance []float64
+	// by has the arc by which each node is reached.
+	by []*arc
 }
 
-// label is a path from the source, by its last arc.
-type label struct {
-	before *label
-	arc    *arc
-	node   int
-	cost   float64
-	tolled set
-	// rank is its cost with the least that the rest can cost.
-	rank  float64
-	count int
-}
-
-type labelHeap []*label
-
-func (h labelHeap) Len() int      { return len(h) }
-func (h labelHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h *labelHeap) Push(l any)   { *h = append(*h, l.(*label)) }
-
-func (h labelHeap) Less(i, j int) bool {
-	return h[i].rank < h[j].rank || h[i].rank == h[j].rank && h[i].count < h[j].count
-}
-
-func (h *labelHeap) Pop() any {
-	l := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return l
-}
-
-// path is one of a traveller's.
-type path struct {
-	end  *label
-	cost float64
-	// tolled are positions in the traveller's arcs, and limits are on their prices while the path is cheapest.
-	tolled []int
-	limits []float64
-}
-
-// traveller is the flow to one node.
-type traveller struct {
-	amount float64
-	// arcs are the tolled ones on any of its paths.
-	arcs  []*arc
-	paths []path
-}
-
-// distancesTo gives each node's least cost to a sink, over the arcs that are allowed.
-func (n *network) distancesTo(sink int, into [][]*arc, allowed func(*arc) bool) []float64 {
-	distance := slices.Repeat([]float64{math.Inf(1)}, len(n.demand))
-	distance[sink] = 0
-	for open := (labelHeap{{node: sink}}); len(open) > 0; {
-		l := heap.Pop(&open).(*label)
-		if l.rank > distance[l.node] {
+// spread finds the cheapest ways from a node, or to it if backwards, with the given price on each tolled arc.
+func (n *network) spread(node int, backwards bool, price func(*arc) float64) reach {
+	r := reach{slices.Repeat([]float64{math.Inf(1)}, len(n.demand)), make([]*arc, len(n.demand))}
+	r.distance[node] = 0
+	var open tree.Queue[int]
+	for open.Push(node, 0); open.Len() > 0; {
+		node, distance := open.Pop()
+		if distance > r.distance[node] {
 			continue
 		}
-		for _, a := range into[l.node] {
-			if cost := l.rank + a.cost; allowed(a) && cost < distance[a.from] {
-				distance[a.from] = cost
-				heap.Push(&open, &label{node: a.from, rank: cost})
+		arcs := n.leaving[node]
+		if backwards {
+			arcs = n.entering[node]
+		}
+		for _, a := range arcs {
+			next, further := a.from+a.to-node, distance+a.cost
+			if a.price != nil {
+				further += price(a)
+			}
+			if further < r.distance[next] {
+				r.distance[next], r.by[next] = further, a
+				open.Push(next, further)
 			}
 		}
 	}
-	return distance
+	return r
 }
 
-// travel lists the paths to a sink. It returns nil if there are too many, or none.
-func (n *network) travel(ctx context.Context, sink int) *traveller {
-	from, into, number := make([][]*arc, len(n.demand)), make([][]*arc, len(n.demand)), map[*arc]int{}
-	for k := range n.arcs {
-		a := &n.arcs[k]
-		if from[a.from], into[a.to] = append(from[a.from], a), append(into[a.to], a); a.price != nil {
-			number[a] = len(number)
+// addFlow sends an amount along the way to a node.
+func (r reach) addFlow(point []float64, to int, amount float64) {
+	for a := r.by[to]; a != nil; a = r.by[a.from] {
+		point[a.col] += amount / a.flow
+	}
+}
+
+func untolled(*arc) float64 { return 0 }
+func closed(*arc) float64   { return math.Inf(1) }
+
+// atlas keeps the distances in a network that have been asked for.
+type atlas struct {
+	*network
+	prices        box
+	free, dearest map[int][]float64
+}
+
+func (m *atlas) least(a *arc) float64    { return a.coef * m.prices.lower[a.column] }
+func (m *atlas) greatest(a *arc) float64 { return a.coef * m.prices.upper[a.column] }
+
+// from gives the distances from a node without tolled arcs, and at the greatest prices.
+func (m *atlas) from(node int) (free, dearest []float64) {
+	if m.free[node] == nil {
+		m.free[node] = m.spread(node, false, closed).distance
+		m.dearest[node] = m.free[node]
+		if slices.ContainsFunc(m.tolled, func(a *arc) bool { return !math.IsInf(m.greatest(a), 1) }) {
+			m.dearest[node] = m.spread(node, false, m.greatest).distance
 		}
 	}
-	least := n.distancesTo(sink, into, func(*arc) bool { return true })
-	free := n.distancesTo(sink, into, func(a *arc) bool { return a.price == nil })
-	kept := make([][]*label, len(n.demand))
-	dominated := func(l *label) bool {
-		covers := func(other *label) bool { return other.cost <= l.cost && other.tolled.within(l.tolled) }
-		finishes := func(other *label) bool { return other.cost <= l.rank && other.tolled.within(l.tolled) }
-		return slices.ContainsFunc(kept[sink], finishes) || slices.ContainsFunc(kept[l.node], covers)
-	}
-	// detour reports whether some earlier node has a way to the sink, without tolls, that is clearly cheaper than any way on.
-	detour := func(l *label) bool {
-		for earlier := l.before; earlier != nil; earlier = earlier.before {
-			if earlier.cost+free[earlier.node] < l.rank*(1-proportional) {
-				return true
-			}
+	return m.free[node], m.dearest[node]
+}
+
+// stretch is the end of a path that is being built, from the source or from the head of a tolled arc.
+type stretch struct {
+	free, dearest []float64 // from where it starts
+	cost, tolls   float64   // so far, at the least prices
+}
+
+// needless reports whether the rule drops a stretch that holds a tolled arc, once it has gone on to a node at a further cost.
+func (s *stretch) needless(node int, further float64) bool {
+	return s.cost+further >= s.free[node]*(1-rounding) || s.cost+s.tolls+further > s.dearest[node]*(1+clearly)
+}
+
+// lister finds the paths to one sink, as sequences of tolled arcs.
+type lister struct {
+	*atlas
+	ctx  context.Context
+	sink int
+	// rest is the least cost from each node to the sink, before tolls.
+	rest  []float64
+	arcs  []*arc
+	taken []*arc
+	found [][]*arc
+	// room is how many more starts of paths may be visited.
+	room *int
+}
+
+// list returns false if it runs out of room or time.
+func (m *atlas) list(ctx context.Context, sink int, room *int) (paths [][]*arc, complete bool) {
+	l := &lister{atlas: m, ctx: ctx, sink: sink, room: room, rest: m.spread(sink, true, untolled).distance}
+	first, start := m.spread(m.source, false, untolled).distance, stretch{}
+	start.free, start.dearest = m.from(m.source)
+	for _, a := range m.tolled {
+		if !start.needless(sink, first[a.from]+a.cost+l.rest[a.to]) {
+			l.arcs = append(l.arcs, a)
 		}
+	}
+	complete = l.extend([]stretch{start})
+	return l.found, complete
+}
+
+func (l *lister) extend(stretches []stretch) (complete bool) {
+	*l.room--
+	if *l.room < 0 || l.ctx.Err() != nil {
 		return false
 	}
-	for open := (labelHeap{{node: n.source, tolled: make(set, (len(number)+63)/64)}}); len(open) > 0; {
-		l := heap.Pop(&open).(*label)
-		if dominated(l) {
+	last, earlier := stretches[len(stretches)-1], stretches[:len(stretches)-1]
+	arrives := func(node int) bool {
+		hop := last.free[node]
+		return !math.IsInf(hop, 1) && hop <= last.dearest[node]*(1+clearly) &&
+			!slices.ContainsFunc(earlier, func(s stretch) bool { return s.needless(node, hop) })
+	}
+	if arrives(l.sink) {
+		l.found = append(l.found, slices.Clone(l.taken))
+	}
+	next := make([]stretch, 0, len(stretches)+1)
+	for _, a := range l.arcs {
+		if !arrives(a.from) {
 			continue
 		}
-		if kept[l.node] = append(kept[l.node], l); len(kept[l.node]) > mostLabels || ctx.Err() != nil {
-			return nil
-		}
-		for _, a := range from[l.node] {
-			next := &label{l, a, a.to, l.cost + a.cost, l.tolled, l.cost + a.cost + least[a.to], l.count}
-			if l.node == sink || math.IsInf(next.rank, 1) || detour(next) {
-				continue
+		next = next[:0]
+		for _, s := range stretches {
+			s.cost, s.tolls = s.cost+last.free[a.from]+a.cost, s.tolls+l.least(a)
+			if s.needless(a.to, 0) || s.needless(l.sink, l.rest[a.to]) {
+				break
 			}
-			if e, tolled := number[a]; tolled {
-				next.tolled, next.count = slices.Clone(l.tolled), l.count+1
-				next.tolled[e/64] |= 1 << (e % 64)
-			}
-			heap.Push(&open, next)
+			next = append(next, s)
 		}
+		if len(next) < len(stretches) {
+			continue
+		}
+		var fresh stretch
+		fresh.free, fresh.dearest = l.from(a.to)
+		l.taken = append(l.taken, a)
+		if !l.extend(append(next, fresh)) {
+			return false
+		}
+		l.taken = l.taken[:len(l.taken)-1]
 	}
-	if len(kept[sink]) == 0 {
-		return nil
-	}
-	return newTraveller(n.demand[sink], kept[sink], number)
-}
-
-func newTraveller(amount float64, ends []*label, number map[*arc]int) *traveller {
-	t, position := &traveller{amount: amount}, map[*arc]int{}
-	for _, end := range ends {
-		p := path{end: end, cost: end.cost}
-		for l := end; l.arc != nil; l = l.before {
-			if l.arc.price == nil {
-				continue
-			}
-			if _, listed := position[l.arc]; !listed {
-				position[l.arc], t.arcs = len(t.arcs), append(t.arcs, l.arc)
-			}
-			p.tolled, p.limits = append(p.tolled, position[l.arc]), append(p.limits, math.Inf(1))
-		}
-		for _, other := range ends {
-			if !other.tolled.within(end.tolled) {
-				continue
-			}
-			for k, e := range p.tolled {
-				if !other.tolled.has(number[t.arcs[e]]) {
-					p.limits[k] = min(p.limits[k], max(other.cost-end.cost, 0))
-				}
-			}
-		}
-		t.paths = append(t.paths, p)
-	}
-	return t
+	return true
 }

@@ -1,148 +1,174 @@
 package tolls
 
 import (
-	"context"
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/pkg/internal/numeric"
-	"stackelberg.example/bilevel/pkg/internal/reformulate/products"
 	"stackelberg.example/bilevel/pkg/milp"
-	"stackelberg.example/bilevel/pkg/model"
 )
 
-// Plan is a market with its paths listed, and the MILP over them.
-//
-// The MILP has a column for each of the leader's. A traveller has a share of each path, the cost of its journey and, for
-// each tolled arc, whether it is used and what is paid there. The journey costs no more than any path, and what is paid is
-// the price if the arc is used and zero otherwise, by the envelope over the proved limits.
-type Plan struct {
-	*Market
-	travellers []*traveller
-	problem    *milp.Problem
-	// column is the MILP's for a column of the leader.
-	column map[model.Var]int
-	// uses has the columns that say whether an arc is used, by traveller.
-	uses [][]int
+// leastShare is the least part of a traveller that counts as being on a path.
+const leastShare = 1e-9
+
+// program is the LP of a node. Its columns are the plan's, each traveller's payment, and the shares of some of the paths.
+// Its rows make each traveller's shares sum to 1, define the plan's sums, and then are cuts.
+// Prices and payments count in their units, so that the engine sees numbers near 1.
+type program struct {
+	*Plan
+	views   []*view
+	node    *node
+	problem milp.Problem
+	cuts    []terms
+	// listed has each traveller's paths that are columns, ascending, from the column in firstColumn on.
+	listed      [][]int32
+	firstColumn []int
+
+	// values has the plan's columns at the last solution.
+	values []float64
+	mixes  []mix
 }
 
-// Plan lists the paths. It returns nil if they are too many, or if some toll has no limit.
-func (m *Market) Plan(ctx context.Context) *Plan {
-	p := &Plan{Market: m, problem: &milp.Problem{}, column: map[model.Var]int{}}
-	for _, n := range m.networks {
-		for sink, demand := range n.demand {
-			if demand <= 0 {
-				continue
-			}
-			t := n.travel(ctx, sink)
-			if t == nil {
-				return nil
-			}
-			p.travellers = append(p.travellers, t)
-		}
-	}
-	if !p.addTolls() {
-		return nil
-	}
-	p.problem.AddColumn(m.statement.Cost.Constant, 1, 1, false)
+func (p *Plan) newProgram() *program {
+	count := len(p.travellers)
+	r := &program{Plan: p, listed: make([][]int32, count), firstColumn: make([]int, count), mixes: make([]mix, count)}
 	for _, t := range p.travellers {
-		p.addTraveller(t)
+		r.views = append(r.views, newView(t))
 	}
-	return p
+	return r
 }
 
-func (p *Plan) addTolls() (limited bool) {
-	f, enough := p.statement.Form, map[model.Var]float64{}
-	for _, t := range p.travellers {
-		for _, route := range t.paths {
-			for k, e := range route.tolled {
-				for _, term := range t.arcs[e].price {
-					enough[term.Var] = max(enough[term.Var], route.limits[k]/term.Coef)
-				}
+func (r *program) payment(traveller int) int { return len(r.unit) + traveller }
+func (r *program) firstCut() int             { return len(r.views) + len(r.sums) }
+
+// build writes the problem over the listed paths, and returns the basis to start from.
+func (r *program) build() (basis []milp.BasisStatus) {
+	n, p := r.node, &r.problem
+	*p = milp.Problem{Cost: p.Cost[:0], Lower: p.Lower[:0], Upper: p.Upper[:0], Integer: p.Integer[:0], Rows: p.Rows[:0]}
+	for c, unit := range r.unit {
+		p.AddColumn(r.cost[c]*unit, n.lower[c]/unit, n.upper[c]/unit, false)
+	}
+	for _, v := range r.views {
+		most := 0.0
+		for _, k := range v.open {
+			if _, whole := v.limitsOf(k); whole > most {
+				most = whole
 			}
 		}
+		p.AddColumn(-v.weight*v.unit, 0, most/v.unit, false)
 	}
-	for _, j := range f.LeaderCols {
-		upper := enough[model.Var(j)]
-		if f.Integer[j] {
-			upper = math.Floor(upper) + 1
+	basis = append(basis, n.start.columns...)
+	for k, v := range r.views {
+		one := milp.Row{Lower: 1, Upper: 1}
+		r.firstColumn[k] = len(p.Cost)
+		for _, route := range r.listed[k] {
+			status, upper := milp.AtLower, math.Inf(1)
+			if _, basic := slices.BinarySearch(n.start.basic, int32(v.first)+route); basic {
+				status = milp.Basic
+			}
+			if !v.measure(route) || !n.allowed.has(v.first+int(route)) {
+				upper = 0 // it is listed only so as not to lose the basis
+			}
+			one.Append(p.AddColumn(0, 0, upper, false), 1)
+			basis = append(basis, status)
 		}
-		if upper = max(min(upper, f.Upper[j]), f.Lower[j]); upper > products.LargestBound {
-			return false
+		p.Rows = append(p.Rows, one)
+	}
+	for k, sum := range r.sums {
+		c := r.firstSum() + k
+		row := milp.Row{Index: []int{c}, Value: []float64{-1}}
+		for _, t := range sum {
+			row.Append(int(t.Var), t.Coef*r.unit[t.Var]/r.unit[c])
 		}
-		p.column[model.Var(j)] = p.problem.AddColumn(0, f.Lower[j], upper, f.Integer[j])
+		p.Rows = append(p.Rows, row)
 	}
-	for _, t := range p.statement.Cost.Terms {
-		p.problem.Cost[p.column[t.Var]] = t.Coef
+	r.cuts = r.cuts[:0]
+	for _, c := range n.start.cuts {
+		p.Rows = append(p.Rows, r.addCut(c))
 	}
-	return true
+	return append(basis, n.start.rows...)
 }
 
-// priceRow is the sum of some arcs' prices, times a factor.
-func (p *Plan) priceRow(factor float64, arcs ...*arc) (row milp.Row) {
-	var terms []model.Term
-	for _, a := range arcs {
-		terms = append(terms, a.price...)
+func (r *program) addCut(c *cut) milp.Row {
+	k := c.traveller
+	v := r.views[k]
+	t, size := c.terms(v), len(r.listed[k])+8
+	row := milp.Row{Lower: math.Inf(-1), Upper: t.constant / v.unit, Index: make([]int, 0, size), Value: make([]float64, 0, size)}
+	for e, a := range v.arcs {
+		if !c.in[e] {
+			continue
+		}
+		coef := t.onPrices * a.coef * r.unit[a.column] / v.unit
+		if i := slices.Index(row.Index, a.column); i >= 0 {
+			row.Value[i] += coef
+		} else {
+			row.Append(a.column, coef)
+		}
 	}
-	for _, t := range model.Combine(terms) {
-		row.Append(p.column[t.Var], factor*t.Coef)
+	if t.onPayment != 0 {
+		row.Append(r.payment(k), t.onPayment)
 	}
+	for i, route := range r.listed[k] {
+		if coef := t.coefficient(route); math.Abs(coef) > rounding*(v.paths[route].cost+v.unit) {
+			row.Append(r.firstColumn[k]+i, -coef/v.unit)
+		}
+	}
+	r.cuts = append(r.cuts, t)
 	return row
 }
 
-func (p *Plan) addRow(row milp.Row, lower, upper float64) {
-	row.Lower, row.Upper = lower, upper
-	p.problem.Rows = append(p.problem.Rows, row)
+// read takes a solution apart.
+func (r *program) read(x []float64) {
+	r.values = r.values[:0]
+	for c, unit := range r.unit {
+		r.values = append(r.values, min(max(x[c]*unit, r.node.lower[c]), r.node.upper[c]))
+	}
+	for k, v := range r.views {
+		m := &r.mixes[k]
+		m.paths, m.shares, m.prices, m.payment = m.paths[:0], m.shares[:0], v.prices(m.prices, r.values), x[r.payment(k)]*v.unit
+		m.use, m.room = append(m.use[:0], make([]float64, len(v.arcs))...), append(m.room[:0], make([]float64, len(v.arcs))...)
+		for i, route := range r.listed[k] {
+			share := x[r.firstColumn[k]+i]
+			if share <= leastShare {
+				continue
+			}
+			m.paths, m.shares = append(m.paths, route), append(m.shares, share)
+			limits, _ := v.limitsOf(route)
+			for j, e := range v.paths[route].stops {
+				m.use[e], m.room[e] = m.use[e]+share, m.room[e]+share*limits[j]
+			}
+		}
+	}
 }
 
-func (p *Plan) addTraveller(t *traveller) {
-	lp, inf := p.problem, math.Inf(1)
-	// Costs count from the cheapest path's, which keeps the rows' numbers small.
-	base, journey := t.paths[0].cost, lp.AddColumn(0, 0, inf, false)
-	var one, spent milp.Row
-	used, paid := make([]milp.Row, len(t.arcs)), make([]milp.Row, len(t.arcs))
-	for _, route := range t.paths {
-		share := lp.AddColumn(0, 0, 1, false)
-		one.Append(share, 1)
-		if extra := route.cost - base; math.Abs(extra) > proportional*base {
-			spent.Append(share, extra)
-		}
-		var arcs []*arc
-		for k, e := range route.tolled {
-			price := p.priceRow(1, t.arcs[e])
-			_, dearest := price.Range(lp.Lower, lp.Upper)
-			used[e].Append(share, 1)
-			if limit := min(route.limits[k], dearest); limit > 0 {
-				paid[e].Append(share, -max(limit, numeric.Feasibility))
+// isPure reports whether each traveller has one path.
+func (r *program) isPure() bool {
+	return !slices.ContainsFunc(r.mixes, func(m mix) bool { return len(m.paths) != 1 })
+}
+
+// record keeps a basis, with the cuts that are tight in it or were in the node's start.
+func (r *program) record(basis []milp.BasisStatus) *start {
+	rows, old := basis[len(r.problem.Cost):], r.node.start
+	s := &start{columns: slices.Clone(basis[:r.payment(len(r.views))]), rows: slices.Clone(rows[:r.firstCut()])}
+	for k, v := range r.views {
+		for i, route := range r.listed[k] {
+			if basis[r.firstColumn[k]+i] == milp.Basic {
+				s.basic = append(s.basic, int32(v.first)+route)
 			}
-			arcs = append(arcs, t.arcs[e])
-		}
-		cheapest := p.priceRow(-1, arcs...)
-		cheapest.Append(journey, 1)
-		p.addRow(cheapest, -inf, route.cost-base)
-	}
-	var uses []int
-	for e, a := range t.arcs {
-		use, pay := lp.AddColumn(0, 0, 1, true), lp.AddColumn(a.share*t.amount, 0, inf, false)
-		uses = append(uses, use)
-		spent.Append(pay, 1)
-		used[e].Append(use, -1)
-		p.addRow(used[e], 0, 0)
-		paid[e].Append(pay, 1)
-		p.addRow(paid[e], -inf, 0)
-		unpaid := p.priceRow(1, a)
-		_, dearest := unpaid.Range(lp.Lower, lp.Upper)
-		unpaid.Append(pay, -1)
-		p.addRow(unpaid, 0, inf)
-		if dearest > 0 {
-			dearest = max(dearest, numeric.Feasibility)
-			unpaid.Index, unpaid.Value = slices.Clone(unpaid.Index), slices.Clone(unpaid.Value)
-			unpaid.Append(use, dearest)
-			p.addRow(unpaid, -inf, dearest)
 		}
 	}
-	spent.Append(journey, -1)
-	p.addRow(one, 1, 1)
-	p.addRow(spent, 0, 0)
-	p.uses = append(p.uses, uses)
+	for i, t := range r.cuts {
+		row := r.firstCut() + i
+		if rows[row] != milp.Basic || i < len(old.cuts) && old.rows[row] != milp.Basic {
+			s.cuts, s.rows = append(s.cuts, t.cut), append(s.rows, rows[row])
+		}
+	}
+	return s
+}
+
+// slackStart is where the root starts.
+func (p *Plan) slackStart() *start {
+	return &start{
+		columns: slices.Repeat([]milp.BasisStatus{milp.AtLower}, len(p.cost)+len(p.travellers)),
+		rows:    slices.Repeat([]milp.BasisStatus{milp.Basic}, len(p.travellers)+len(p.sums)),
+	}
 }
