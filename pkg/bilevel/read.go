@@ -37,6 +37,9 @@ type Data = blp.Data
 // ParseWith is [Parse] for an indexed model and its data.
 func ParseWith(text string, data Data) (*model.Problem, error) { return blp.ParseWith(text, data) }
 
+// ReadTable reads a CSV file, as a spreadsheet saves it, into a struct for each row. See [blp.ReadTable].
+func ReadTable[Row any](path string) ([]Row, error) { return blp.ReadTable[Row](path) }
+
 // Parse reads a problem from text in the .blp format, which package blp describes.
 func Parse(text string) (*model.Problem, error) { return blp.Parse(text) }
 

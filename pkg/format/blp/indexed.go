@@ -3,12 +3,14 @@ package blp
 import (
 	"io"
 	"maps"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/expand"
+	"stackelberg.example/bilevel/pkg/format/internal/table"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -37,6 +39,17 @@ func ParseWith(text string, data Data) (*model.Problem, error) {
 // ReadWith is [Read] with data, for a file in the folder dir.
 func ReadWith(in io.Reader, dir string, data Data) (*model.Problem, error) {
 	return read(in, true, dir, data)
+}
+
+// ReadTable reads a CSV file as a model's tables are read, into a struct for each row. Each exported field is a string,
+// a number or a bool, and needs a column of its name or its csv tag. The tag "-" leaves a field out.
+func ReadTable[Row any](path string) ([]Row, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // it is only read
+	return table.ReadStructs[Row](file, path)
 }
 
 // TableFiles returns the path of each table that a file in the folder dir names, by the table's name.

@@ -109,7 +109,7 @@ func TestFormatsAgree(t *testing.T) {
 
 func TestIndexedFaults(t *testing.T) {
 	const row = "cap: k[1] <= 1"
-	read := folder(t, "twice.csv", towns+"\n007,1\n", "blank.csv", "name,out\nA b,1\n,2\n", "word.csv", "Title\nname;out\nA b;lots\n")
+	read := folder(t, "endless.csv", roads+"7,007,inf,free,\n", "twice.csv", towns+"\n007,1\n", "blank.csv", "name,out\nA b,1\n,2\n", "word.csv", "Title\nname;out\nA b;lots\n")
 	formattest.Rejects(t, indexed, func(text string) error { _, err := read(text); return err }, []formattest.Fault{
 		{Old: "towns.csv", New: "twice.csv", Line: 4, Cause: `twice.csv, row 6, column "name": the key "007" is repeated from row 3`},
 		{Old: "towns.csv", New: "blank.csv", Line: 4, Cause: `blank.csv, row 3, column "name": the cell is empty`},
@@ -122,6 +122,7 @@ func TestIndexedFaults(t *testing.T) {
 		{Old: "r.cost * x", New: "Towns[r.kind].out * x", Line: 7, Cause: `roads.csv, row 2, column "kind") is not a key of Towns in`},
 		{Old: "r.cost * x[r]", New: "k[r.cost]", Line: 7, Cause: `roads.csv, row 2, column "cost") is outside the range Weeks = 1..2`},
 		{Old: "r.cost * x[r]", New: "x[r] / (r.cost - 2)", Line: 7, Cause: `roads.csv, row 3, columns "tail" and "head"): division by zero`},
+		{Old: "roads.csv", New: "endless.csv", Line: 7, Cause: `endless.csv, row 5, columns "tail" and "head"): a variable is multiplied by an infinite number`},
 		{Old: "r.cost * x[r]", New: "x[r] + r.cost", Line: 7, Cause: "term ends at the next +"},
 		{Old: "r.cost * x[r]", New: "dual(net[r.kind])", Line: 7, Cause: `"net[toll]" (`},
 		{Old: row, New: "cap{w in Weeks}: k[w - 1] <= 1", Line: 13, Cause: "for w = 1: k[0] does not exist"},
@@ -157,6 +158,23 @@ func TestACellThatMatchesNoKeyIsAWarning(t *testing.T) {
 	}
 	if p, _ = folder(t)(indexed); p.Source.Warnings != nil {
 		t.Errorf("clean tables give %q", p.Source.Warnings)
+	}
+}
+
+func TestDoubtfulTablesAreWarnings(t *testing.T) {
+	for text, want := range map[string]string{
+		towns + "Grand Total:,0\n": `towns.csv, row 5, column "name": "Grand Total:" is read as a row`,
+		towns + "Totale,0\n":       `"Totale" is read as a row`,
+		towns + "Br\xfcck,0\n":     "Windows-1252",
+		"name,out\n":               "towns.csv has no rows",
+	} {
+		p, err := folder(t, "towns.csv", text)(indexed)
+		if err != nil || len(p.Source.Warnings) == 0 || !strings.HasPrefix(p.Source.Warnings[0], "line 4: ") || !strings.Contains(p.Source.Warnings[0], want) {
+			t.Errorf("%q: got %+v, %v", text, p, err)
+		}
+	}
+	if p, _ := folder(t, "towns.csv", towns+"Summerton,0\n")(indexed); p.Source.Warnings != nil {
+		t.Errorf("a town gives %q", p.Source.Warnings)
 	}
 }
 

@@ -78,7 +78,10 @@ func newParser(in io.Reader) *parser {
 
 func read(in io.Reader, needsEnd bool, dir string, data Data) (*model.Problem, error) {
 	p := newParser(in)
-	if text, indexed := p.indexedText(); indexed && p.err == nil {
+	if text, indexed := p.indexedText(); indexed {
+		if p.err != nil {
+			return nil, p.err
+		}
 		return readIndexed(text, needsEnd, dir, data)
 	}
 	p.check(data.Unused())

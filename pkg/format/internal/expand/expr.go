@@ -156,6 +156,8 @@ func (e *expander) multiply(n *algebra.Node) (product expr) {
 			middle := e.mark()
 			right := factors[k].value()
 			switch op := n.Ops[k]; {
+			case op == "*" && e.mark() != start && (math.IsInf(left, 0) || math.IsInf(right, 0)):
+				at.fail("a variable is multiplied by an infinite number")
 			case op == "*":
 				left = e.multiplyOut(start, middle, left, right, n.Line)
 			case right == 0:

@@ -2,6 +2,7 @@ package expand
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
@@ -22,7 +23,7 @@ func (e *expander) noteJoin(cell, key part, line int) {
 	}
 }
 
-// warnings names files whose encoding is a guess, and cells that an equality silently leaves out. A cell that
+// warnings names tables that may be misread, and cells that an equality silently leaves out. A cell that
 // is the key of any table is taken to be meant, since a table may list only some of the things of a kind.
 func (e *expander) warnings() (warnings []string) {
 	var tables []*keyed
@@ -31,8 +32,9 @@ func (e *expander) warnings() (warnings []string) {
 			continue
 		}
 		t := e.symbols[d.Name].set.keyed
-		if tables = append(tables, t); t.Legacy {
-			warnings = append(warnings, fmt.Sprintf("line %d: %s is not in Unicode, and was read as Windows-1252; if its names look wrong, save it as CSV UTF-8", d.Line, t.Origin))
+		tables = append(tables, t)
+		for _, doubt := range t.doubts() {
+			warnings = append(warnings, fmt.Sprintf("line %d: %s", d.Line, doubt))
 		}
 	}
 	for _, j := range e.joins {
@@ -46,6 +48,25 @@ func (e *expander) warnings() (warnings []string) {
 		}
 	}
 	return warnings
+}
+
+// totalLabel is what spreadsheets write beside a row of sums, in their commonest languages.
+var totalLabel = regexp.MustCompile(`(?i)^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt(?:ergebnis)?|ergebnis|totale|totaal|totalt|somme|suma|summa|итого?|всего|合計|合计|总计):?$`)
+
+func (k *keyed) doubts() (doubts []string) {
+	if k.Legacy {
+		doubts = append(doubts, k.Origin+" is not in Unicode, and was read as Windows-1252; if its names look wrong, save it as CSV UTF-8")
+	}
+	if k.Len() == 0 {
+		return append(doubts, k.Origin+" has no rows")
+	}
+	last := k.Len() - 1
+	for _, column := range k.keys {
+		if cell := k.Cell(last, column); totalLabel.Match(cell) {
+			return append(doubts, fmt.Sprintf("%s: %q is read as a row like any other; if it holds the sums of the rows above, delete it", k.Place(last, column), cell))
+		}
+	}
+	return doubts
 }
 
 func (j join) strays(tables []*keyed) (rows []int) {

@@ -36,6 +36,7 @@ func Read(in io.Reader, origin string, layout Layout) (*Table, error) {
 		}
 		return nil, textfile.Blame(origin, err)
 	}
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))                   // nobody can see the difference in a key
 	h := findHeader(text, slices.Concat(layout.Keys, layout.Keys, layout.Columns)) // a key counts double
 	if h.cells == nil {
 		return nil, fmt.Errorf("%s is empty; a table needs a header", origin)

@@ -17,14 +17,7 @@ func FromStructs(origin string, slice any) (*Table, error) {
 	if rows.Kind() != reflect.Slice && rows.Kind() != reflect.Array || pointee(rows.Type().Elem()).Kind() != reflect.Struct {
 		return nil, fmt.Errorf("%s is a %T, and must be a file's path or a slice of structs", origin, slice)
 	}
-	var header []string
-	var paths [][]int
-	for _, field := range reflect.VisibleFields(pointee(rows.Type().Elem())) {
-		tag, _, _ := strings.Cut(field.Tag.Get("csv"), ",")
-		if field.IsExported() && tag != "-" && (!field.Anonymous || pointee(field.Type).Kind() != reflect.Struct) {
-			header, paths = append(header, cmp.Or(tag, field.Name)), append(paths, field.Index)
-		}
-	}
+	header, fields := columnsOf(pointee(rows.Type().Elem()))
 	if header == nil {
 		return nil, fmt.Errorf("%s has no exported field; start the names of its columns with a capital", origin)
 	}
@@ -34,13 +27,23 @@ func FromStructs(origin string, slice any) (*Table, error) {
 		if !row.IsValid() {
 			return nil, fmt.Errorf("%s, row %d: it is nil", origin, i+1)
 		}
-		for k, path := range paths {
-			field, _ := row.FieldByIndexErr(path) // behind a nil pointer, it is empty
-			cells[k] = cellOf(field)
+		for k, field := range fields {
+			value, _ := row.FieldByIndexErr(field.Index) // behind a nil pointer, it is empty
+			cells[k] = cellOf(value)
 		}
 		t.Append(i+1, cells)
 	}
 	return t, nil
+}
+
+func columnsOf(row reflect.Type) (header []string, fields []reflect.StructField) {
+	for _, field := range reflect.VisibleFields(row) {
+		tag, _, _ := strings.Cut(field.Tag.Get("csv"), ",")
+		if field.IsExported() && tag != "-" && (!field.Anonymous || pointee(field.Type).Kind() != reflect.Struct) {
+			header, fields = append(header, cmp.Or(tag, field.Name)), append(fields, field)
+		}
+	}
+	return header, fields
 }
 
 func pointee(t reflect.Type) reflect.Type {

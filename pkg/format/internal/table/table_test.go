@@ -47,6 +47,7 @@ func TestDialects(t *testing.T) {
 		"name\nname,cost\na,1.234\n":                                       "3:a=1.234",
 		"name;cost;size\na;1.234;2.5\n":                                    "2:a=1.234",
 		"name;cost;size\na;1.234;2,5\n":                                    "2:a=1234",
+		"name,cost\nAsh\u00a0Hill,1\u00a0200\n":                            "2:Ash Hill=1200",
 		"name,cost\na,inf\n":                                               "2:a=+Inf",
 		"name;cost;version\na;1.234;2.5\n":                                 `t.csv, row 2, column "cost": "1.234" is ambiguous`,
 		"name;cost\na;1,234\n":                                             `t.csv, row 2, column "cost": "1,234" is ambiguous`,
@@ -103,5 +104,40 @@ func TestStructs(t *testing.T) {
 		if _, err := table.FromStructs("rows", bad); err == nil {
 			t.Errorf("%#v is taken", bad)
 		}
+	}
+}
+
+func TestReadStructs(t *testing.T) {
+	type Base struct{ Name string }
+	type row struct {
+		Base
+		Cost    float64 `csv:"unit cost"`
+		Count   int8
+		Open    bool
+		Skipped []int `csv:"-"`
+	}
+	const header = "Stock\nnote;NAME;Unit cost;count;open\n"
+	got, err := table.ReadStructs[row](strings.NewReader(header+"x;007;1.200,5;-3;TRUE\n;;;;\n;b;2;4,0;0\n"), "t.csv")
+	if text := fmt.Sprint(got); err != nil || text != "[{{007} 1200.5 -3 true []} {{b} 2 4 false []}]" {
+		t.Errorf("got %s, %v", text, err)
+	}
+	for text, want := range map[string]string{
+		header + ";a;;1;1":        `t.csv, row 3, column "Unit cost": the cell is empty`,
+		header + ";a;1;1,5;1":     `t.csv, row 3, column "count": "1,5" does not fit a field of type int8`,
+		header + ";a;1;300;1":     `"300" does not fit`,
+		header + ";a;1;1;2":       `column "open": "2" does not fit a field of type bool`,
+		"name,unit cots,count\n": `did you mean "unit cots"`,
+	} {
+		if _, err := table.ReadStructs[row](strings.NewReader(text), "t.csv"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v", text, err)
+		}
+	}
+	const one = "name\n1\n"
+	_, number := table.ReadStructs[int](strings.NewReader(one), "t.csv")
+	_, hidden := table.ReadStructs[struct{ name int }](strings.NewReader(one), "t.csv")
+	_, list := table.ReadStructs[struct{ Name []int }](strings.NewReader(one), "t.csv")
+	_, behind := table.ReadStructs[struct{ *Base }](strings.NewReader(one), "t.csv")
+	if number == nil || hidden == nil || list == nil || behind == nil {
+		t.Errorf("a type that cannot be filled is taken: %v, %v, %v, %v", number, hidden, list, behind)
 	}
 }
