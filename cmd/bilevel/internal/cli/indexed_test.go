@@ -109,7 +109,11 @@ func TestReferenceModelsGiveTheirOptima(t *testing.T) {
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("the reference models are absent")
 	}
-	for call, want := range map[string]string{"stock": "64", "stock --set weeks=5": "88"} {
+	for call, want := range map[string]string{
+		"convoy": "43.5", "convoy --set budget=7": "47.5",
+		"stock": "64", "stock --set weeks=5": "88",
+		"grid-attack": "309", "grid-attack --set attacks=2": "194",
+	} {
 		words := strings.Fields(call)
 		invoke(t, append([]string{"solve", filepath.Join(dir, words[0], "model.blp")}, words[1:]...)...).prints("status optimal objective " + want + " (max)")
 	}

@@ -92,6 +92,17 @@ func (t *Table) Bound(v model.Var, lower, upper float64, line int) error {
 	return set("upper", &variable.Upper, &lines.Upper, upper)
 }
 
+// Narrow is [Table.Bound], but also takes a bound that is tighter than an earlier one. It then does not matter whether the later counts, or both.
+func (t *Table) Narrow(v model.Var, lower, upper float64, line int) error {
+	if lower > t.Vars[v].Lower {
+		t.Lines[v].Lower = 0
+	}
+	if upper < t.Vars[v].Upper {
+		t.Lines[v].Upper = 0
+	}
+	return t.Bound(v, lower, upper, line)
+}
+
 // MarkBinary makes a variable an integer one that [Table.Finish] will confine to [0, 1].
 func (t *Table) MarkBinary(v model.Var, line int) { t.Vars[v].Integer, t.Lines[v].Binary = true, line }
 

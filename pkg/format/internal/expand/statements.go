@@ -100,7 +100,7 @@ func (e *expander) declarations() (statements []statement) {
 func (e *expander) declaration(d algebra.Declaration) statement {
 	var restrict func(model.Var)
 	family, s := d.Variable.Text, &symbol{kind: "variable", line: d.Line, level: model.Level(d.Level)}
-	members := &space{indexing: e.within(d.Over, d.Line, func() { restrict = e.bounds(d) })}
+	members := &space{indexing: e.within(d.Over, d.Line, func() { restrict = e.bounds(d, e.vars.Bound) })}
 	if e.define(family, s); d.Over != nil {
 		s.space, e.problem.Source.Indices[family] = members, members.headings
 	}
@@ -136,7 +136,7 @@ func (e *expander) addVariable(v model.Variable, line int) model.Var {
 	return model.Var(len(e.vars.Vars) - 1)
 }
 
-func (e *expander) bounds(d algebra.Declaration) func(model.Var) {
+func (e *expander) bounds(d algebra.Declaration, set func(v model.Var, lower, upper float64, line int) error) func(model.Var) {
 	lower, upper := math.NaN, math.NaN
 	if d.Lower != nil {
 		lower = e.number(d.Lower)
@@ -144,7 +144,7 @@ func (e *expander) bounds(d algebra.Declaration) func(model.Var) {
 	if d.Upper != nil {
 		upper = e.number(d.Upper)
 	}
-	return func(v model.Var) { check(e.vars.Bound(v, lower(), upper(), d.Line)) }
+	return func(v model.Var) { check(set(v, lower(), upper(), d.Line)) }
 }
 
 // restriction compiles a line under "bounds", which names one variable or the members of an indexing.
@@ -158,7 +158,11 @@ func (e *expander) restriction(d algebra.Declaration) statement {
 		element  func() int
 		at       site
 	)
-	x := e.within(d.Over, d.Line, func() { restrict, at = e.bounds(d), e.site(d.Line) })
+	set := e.vars.Bound
+	if s.space != nil {
+		set = e.vars.Narrow
+	}
+	x := e.within(d.Over, d.Line, func() { restrict, at = e.bounds(d, set), e.site(d.Line) })
 	switch {
 	case d.Over == nil:
 		element = e.element(n, s.space)
