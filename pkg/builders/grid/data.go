@@ -52,6 +52,8 @@ type Data struct {
 	Budget     float64
 	// MaxAngle bounds each bus's angle on both sides, in radians. Zero means 1.57, about a right angle.
 	MaxAngle float64
+	// MaxOpened is the most lines that the operator may open, beside those that are cut. Zero means all that are Switchable.
+	MaxOpened int
 }
 
 func (d Data) maxAngle() float64 { return cmp.Or(d.MaxAngle, 1.57) }
@@ -117,6 +119,7 @@ func (d Data) validate() error {
 	check.NotEmpty("Buses", len(d.Buses))
 	check.NonNegative("Budget", d.Budget)
 	check.NonNegative("MaxAngle", d.MaxAngle)
+	check.NonNegative("MaxOpened", float64(d.MaxOpened))
 	for b, bus := range d.Buses {
 		check.At("Buses", b)
 		check.NonNegative("Load", bus.Load)

@@ -51,6 +51,17 @@ func TestOpeningALineCanServeMore(t *testing.T) {
 	}
 }
 
+// Either weak line chokes the detour, so opening one of them is no help.
+func TestOpeningsAreLimited(t *testing.T) {
+	d := triangle()
+	d.Lines[0].Switchable = true
+	d.Lines = append(d.Lines, d.Lines[0])
+	for most, shed := range []float64{0, 50, 0} {
+		d.MaxOpened = most
+		buildertest.Equal(t, fmt.Sprint("load shed with MaxOpened ", most), buildertest.Solve(t, bilevel.Must(grid.Build(d)).Problem).Objective, shed)
+	}
+}
+
 // leastShed states the power flow over the angles alone, leaving the lines that are out away.
 func leastShed(t *testing.T, d grid.Data, out []int) float64 {
 	p, buses := &milp.Problem{}, len(d.Buses)
@@ -90,6 +101,7 @@ func TestAgreesWithBruteForce(t *testing.T) {
 		for l := range switchable {
 			d.Lines[l].Switchable = true
 		}
+		d.MaxOpened = int(seed % 3)
 		worst := 0.0
 		for cut := range buildertest.Subsets(len(d.Lines)) {
 			if slices.Contains(cut, 2) || buildertest.Sum(cut, func(l int) float64 { return max(d.Lines[l].Cost, 1) }) > d.Budget {
@@ -97,7 +109,9 @@ func TestAgreesWithBruteForce(t *testing.T) {
 			}
 			least := math.Inf(1)
 			for opened := range buildertest.Subsets(switchable) {
-				least = min(least, leastShed(t, d, slices.Concat(cut, opened)))
+				if d.MaxOpened == 0 || len(opened) <= d.MaxOpened {
+					least = min(least, leastShed(t, d, slices.Concat(cut, opened)))
+				}
 			}
 			worst = max(worst, least)
 		}

@@ -47,6 +47,7 @@ func Build(d Data) (*Model, error) {
 	for bus, parts := range supply {
 		b.Follower.Add(fmt.Sprintf("balance[%d]", bus), model.Sum(parts...).Plus(m.Shed[bus]).Equals(d.Buses[bus].Load))
 	}
+	m.limitOpenings(b)
 	p, err := b.Build()
 	if err != nil {
 		return nil, err
@@ -92,6 +93,18 @@ func (m *Model) addLine(b *model.Builder, l int) {
 	add("limit_down", flow.Plus(out.Times(-line.Limit)).AtLeast(-line.Limit))
 	if line.Switchable {
 		add("stays_out", out.Minus(m.Cut[l]).AtLeast(0))
+	}
+}
+
+func (m *Model) limitOpenings(b *model.Builder) {
+	var opened []model.Linear
+	for l, line := range m.Data.Lines {
+		if line.Switchable {
+			opened = append(opened, m.Out[l].Minus(m.Cut[l]))
+		}
+	}
+	if most := m.Data.MaxOpened; 0 < most && most < len(opened) {
+		b.Follower.Add("openings", model.Sum(opened...).AtMost(float64(most)))
 	}
 }
 
