@@ -3,15 +3,12 @@ package store
 import (
 	"context"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
 	"stackelberg.example/bilevel/pkg/analysis"
 	"stackelberg.example/bilevel/pkg/bilevel"
-	"stackelberg.example/bilevel/pkg/internal/numeric"
-	"stackelberg.example/bilevel/pkg/model"
 )
 
 // Folder is the path of a store. It is made when it is first needed, and any file in it may be deleted at any time.
@@ -60,7 +57,7 @@ func (f Folder) Sweep(ctx context.Context, p *bilevel.Problem, parameter bilevel
 	solver := func(ctx context.Context, step *bilevel.Problem) (*bilevel.Result, error) {
 		return f.Solve(ctx, step, opts)
 	}
-	return analysis.Sweep(ctx, p, parameter, solver, checkOptions(opts))
+	return analysis.Sweep(ctx, p, parameter, solver, bilevel.CheckOptions{Engine: opts.Engine, Pessimistic: opts.Pessimistic})
 }
 
 // prepare finds out before a long solve that its result could not be kept.
@@ -69,20 +66,4 @@ func prepare(path string) error {
 		return err
 	}
 	return atomicfile.Probe(path)
-}
-
-func checkOptions(opts bilevel.Options) bilevel.CheckOptions {
-	return bilevel.CheckOptions{Engine: opts.Engine, Pessimistic: opts.Pessimistic}
-}
-
-// holds verifies the point of a stored result, and that it has the stated value.
-func holds(ctx context.Context, r *bilevel.Result, p *bilevel.Problem, opts bilevel.Options) bool {
-	if r.Point == nil {
-		return r.Status != bilevel.Optimal
-	}
-	if len(r.Point) != len(p.Vars) || !(math.Abs(p.Value(model.Leader, r.Point)-r.Objective) <= numeric.Slack(math.Abs(r.Objective))) {
-		return false
-	}
-	report, err := bilevel.Check(ctx, p, (&bilevel.Result{Problem: p, Point: r.Point}).Values(), checkOptions(opts))
-	return err == nil && report.Feasible
 }

@@ -128,3 +128,22 @@ func TestTheSourceStandsForTheVersion(t *testing.T) {
 		t.Error("source that is newer than the program stands for it")
 	}
 }
+
+func TestDualsAndPessimismAreVerified(t *testing.T) {
+	f := Folder(t.TempDir())
+	market := bilevel.Must(bilevel.Parse(`leader max dual(demand) * own; continuous offer <= 9
+		follower min offer * own + 5 rival; st demand: own + rival = 3; continuous own <= 4; continuous rival <= 4`))
+	good := solved(t, f, market, bilevel.Options{}, false)
+	solved(t, f, market, bilevel.Options{}, true)
+	good.Point[market.Duals[0].Var], good.Objective = 6, 18
+	if holds(t.Context(), good, market, bilevel.Options{}) {
+		t.Error("a wrong dual holds")
+	}
+
+	tied := bilevel.Must(bilevel.Parse("leader max x + y; binary x\nfollower min 0 y; st y <= x; binary y"))
+	hopeful, wary := solved(t, f, tied, bilevel.Options{}, false), bilevel.Options{Pessimistic: true}
+	solved(t, f, tied, wary, false)
+	if r := solved(t, f, tied, wary, true); r.Objective != 1 || holds(t.Context(), hopeful, tied, wary) {
+		t.Errorf("the pessimistic value is %v, or the optimistic point holds for it", r.Objective)
+	}
+}
