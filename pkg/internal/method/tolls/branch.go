@@ -37,6 +37,10 @@ func (r *program) choices() (list []choice) {
 	stake := slices.Clone(r.cost)
 	for k, v := range r.views {
 		m := &r.mixes[k]
+		if last := len(m.paths) - 1; last > 0 && v.isRemainder(m.paths[last]) {
+			size, use := v.weight*m.payment, m.shares[last]
+			list = append(list, choice{subject: subject{k, len(v.arcs)}, moves: [2]float64{size * use, size * (1 - use)}})
+		}
 		for e, use := range m.use {
 			stake[v.arcs[e].column] += v.weight * v.arcs[e].coef * use
 			if len(m.paths) > 1 && leastShare < use && use < 1-leastShare {
@@ -58,9 +62,9 @@ func (r *program) anyChoice() []choice {
 	n, moves := r.node, [2]float64{1, 1}
 	for k, v := range r.views {
 		open := n.allowed.appendRange(nil, v.first, len(v.paths))
-		for e := range int32(len(v.arcs)) {
-			if len(open) > 1 && slices.Contains(v.paths[open[0]].stops, e) != slices.Contains(v.paths[open[1]].stops, e) {
-				return []choice{{subject{k, int(e)}, 0, moves}}
+		for e := range len(v.arcs) + 1 {
+			if len(open) > 1 && v.passes(open[0], e) != v.passes(open[1], e) {
+				return []choice{{subject{k, e}, 0, moves}}
 			}
 		}
 	}
@@ -70,6 +74,11 @@ func (r *program) anyChoice() []choice {
 		}
 	}
 	return nil
+}
+
+// passes reports whether a path has a stop. The last stop counts as the remainder's own, so that it too can be branched on.
+func (t *traveller) passes(k int32, stop int) bool {
+	return slices.Contains(t.paths[k].stops, int32(stop)) || stop == len(t.arcs) && t.isRemainder(k)
 }
 
 // divide returns one of the children of a choice.
@@ -85,11 +94,14 @@ func (p *Plan) divide(n *node, c choice, side int) *node {
 	}
 	t := p.travellers[c.traveller]
 	for k := range t.paths {
-		if slices.Contains(t.paths[k].stops, int32(c.index)) == (side == 0) {
+		if t.passes(int32(k), c.index) == (side == 0) {
 			child.allowed.remove(t.first + k)
 		}
 	}
-	child.label = fmt.Sprint([...]string{"without ", "with "}[side], f.Name(t.arcs[c.index].col))
+	child.label = [...]string{"a listed path", "a path that is not listed"}[side]
+	if c.index < len(t.arcs) {
+		child.label = [...]string{"without ", "with "}[side] + f.Name(t.arcs[c.index].col)
+	}
 	return child
 }
 

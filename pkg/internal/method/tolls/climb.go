@@ -8,113 +8,7 @@ import (
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 )
 
-const (
-	// discount is taken off each price when a path is picked, so that ties go to the one that pays most. It is well within what verification allows.
-	discount   = 1e-10
-	mostSweeps = 10
-)
-
-// setting is a value for each column, with the paths that the travellers take at them.
-type setting struct {
-	*Plan
-	router
-	values  []float64
-	scratch []float64
-	routes  [][]int32
-	paid    []float64
-}
-
-func (p *Plan) newSetting() *setting {
-	return &setting{Plan: p, routes: make([][]int32, len(p.travellers)), paid: make([]float64, len(p.travellers))}
-}
-
-// set moves all columns, and has the travellers reply.
-func (s *setting) set(values []float64) {
-	s.setValues(values)
-	for k := range s.travellers {
-		s.reroute(k)
-	}
-}
-
-func (s *setting) setValues(values []float64) {
-	s.values = append(s.values[:0], values...)
-	for c := range s.tolls() {
-		if s.integer[c] {
-			s.values[c] = numeric.Floor(s.values[c])
-		}
-	}
-	s.fillSums(s.values)
-}
-
-// choose returns a traveller's path, with its cost before tolls and what is paid on it.
-func (s *setting) choose(t *traveller) (stops []int32, base, paid float64) {
-	s.scratch = t.prices(s.scratch, s.values)
-	for e := range s.scratch {
-		s.scratch[e] *= 1 - discount
-	}
-	_, stops = s.cheapest(t, s.scratch)
-	return stops, t.baseCost(stops), s.charge(t, stops)
-}
-
-func (s *setting) charge(t *traveller, stops []int32) (paid float64) {
-	for _, e := range stops {
-		paid += t.arcs[e].coef * s.values[t.arcs[e].column]
-	}
-	return paid
-}
-
-func (s *setting) reroute(k int) {
-	stops, _, _ := s.choose(s.travellers[k])
-	s.follow(k, stops)
-}
-
-func (s *setting) follow(k int, stops []int32) {
-	s.routes[k], s.paid[k] = append(s.routes[k][:0], stops...), s.charge(s.travellers[k], stops)
-}
-
-// node allows the travellers only their present paths, where those are listed.
-func (s *setting) node() *node {
-	n := s.newRoot()
-	for k, t := range s.travellers {
-		taken, listed := t.find(s.routes[k])
-		for other := range t.paths {
-			if listed && other != taken {
-				n.allowed.remove(t.first + other)
-			}
-		}
-	}
-	return n
-}
-
-func (s *setting) leaderCost() float64 {
-	cost := s.statement.Cost.Constant + numeric.Dot(s.cost, s.values)
-	for k, t := range s.travellers {
-		cost -= t.weight * s.paid[k]
-	}
-	return cost
-}
-
-// point is the setting in the columns of the form.
-func (s *setting) point() []float64 {
-	f := s.statement.Form
-	point := f.AnyPoint()
-	for c, j := range f.LeaderCols {
-		point[j] = s.values[c]
-	}
-	for k, t := range s.travellers {
-		t.addFlow(point, s.routes[k])
-	}
-	for _, n := range s.networks {
-		if n.share > 0 {
-			continue
-		}
-		ways := n.spread(n.source, false, func(a *arc) float64 { return a.coef * s.values[a.column] })
-		for sink, demand := range n.demand {
-			ways.addFlow(point, sink, max(demand, 0))
-		}
-	}
-	return point
-}
+const mostSweeps = 10
 
 // climb moves one toll at a time to its best value.
 func (s *setting) climb(ctx context.Context) {
@@ -150,33 +44,55 @@ func (s *setting) move(c int, value float64) {
 	}
 }
 
-// bestValue tries each value at which a traveller leaves its best path with a toll for its best without.
-func (s *setting) bestValue(c int) float64 {
-	type turn struct{ at, before, slope, after float64 } // the leader gains before + slope * value up to at, and then after
-	var turns []turn
-	old, lower, upper := s.values[c], s.root.lower[c], s.root.upper[c]
-	for _, k := range s.payers[c] {
-		t := s.travellers[k]
-		s.values[c] = lower
-		stops, base, paid := s.choose(t)
-		slope := 0.0
+// turn is where a traveller leaves a toll. The leader gains before + slope * value up to at, and then after.
+type turn struct{ at, before, slope, after float64 }
+
+// turnOf compares a traveller's best path with a column's toll and its best without. One of them is its present path.
+func (s *setting) turnOf(k, c int) turn {
+	t, old := s.travellers[k], s.values[c]
+	type option struct{ base, rest, slope float64 }
+	describe := func(stops []int32) option {
+		o := option{base: t.baseCost(stops)}
 		for _, e := range stops {
-			if t.arcs[e].column == c {
-				slope += t.arcs[e].coef
+			if a := t.arcs[e]; a.column == c {
+				o.slope += a.coef
+			} else {
+				o.rest += a.coef * s.values[a.column]
 			}
 		}
-		if slope == 0 {
-			continue
-		}
-		s.values[c] = math.Inf(1)
-		_, otherBase, otherPaid := s.choose(t)
-		at := math.Inf(1)
-		if numeric.Finite(otherBase + otherPaid) {
-			at = lower + (otherBase+otherPaid-base-paid)/slope
-		}
-		turns = append(turns, turn{at, t.weight * (paid - slope*lower), t.weight * slope, t.weight * otherPaid})
+		return o
 	}
-	s.values[c] = old
+	at := func(value float64) option {
+		s.values[c] = value
+		stops, found := s.choose(t)
+		s.values[c] = old
+		if !found {
+			return option{base: math.Inf(1)}
+		}
+		return describe(stops)
+	}
+	with := describe(s.routes[k])
+	without := with
+	if with.slope > 0 {
+		without = at(math.Inf(1))
+	} else {
+		with = at(s.root.lower[c])
+	}
+	if with.slope == 0 {
+		return turn{}
+	}
+	return turn{(without.base + without.rest - with.base - with.rest) / with.slope, t.weight * with.rest, t.weight * with.slope, t.weight * without.rest}
+}
+
+// bestValue tries each value of a column at which a traveller turns.
+func (s *setting) bestValue(c int) float64 {
+	var turns []turn
+	for _, k := range s.payers[c] {
+		if t := s.turnOf(k, c); t.slope > 0 {
+			turns = append(turns, t)
+		}
+	}
+	old, lower, upper := s.values[c], s.root.lower[c], s.root.upper[c]
 	best, most := old, math.Inf(-1)
 	for _, candidate := range slices.Concat(turns, []turn{{at: upper}, {at: lower}}) {
 		value := min(max(candidate.at, lower), upper)

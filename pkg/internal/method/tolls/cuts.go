@@ -75,6 +75,9 @@ func (t *terms) coefficient(k int32) (sum float64) {
 	limits, whole := v.limitsOf(k)
 	switch t.family {
 	case ceiling:
+		if v.isRemainder(k) {
+			sum = whole
+		}
 		for i, e := range route.stops {
 			if in[e] {
 				sum += v.lower[e]

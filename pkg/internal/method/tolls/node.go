@@ -1,7 +1,6 @@
 package tolls
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
@@ -51,8 +50,13 @@ type start struct {
 	basic, near   []int32
 }
 
+// newRoot has the bound that holds if each traveller pays the most that it ever would.
 func (p *Plan) newRoot() *node {
-	n := &node{box: p.root.clone(), allowed: make(set, (p.paths+63)/64), bound: math.Inf(-1), start: p.slackStart()}
+	n := &node{box: p.root.clone(), allowed: make(set, (p.paths+63)/64), start: p.slackStart()}
+	n.bound = p.statement.Cost.Constant + numeric.Dot(p.cost, n.lower)
+	for _, t := range p.travellers {
+		n.bound -= t.weight * slices.Max(t.root.path)
+	}
 	for k := range p.paths {
 		n.allowed.add(k)
 	}

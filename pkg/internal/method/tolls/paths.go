@@ -10,79 +10,10 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"stackelberg.example/bilevel/pkg/internal/tree"
 )
 
 // Relative differences between sums of costs. Up to rounding they are the same, and from clearly on they differ.
 const rounding, clearly = 4e-15, 1e-13
-
-// reach is the cheapest ways from one node, or to it.
-type reach struct {
-	distance []float64
-	// by has the arc by which each node is reached.
-	by []*arc
-}
-
-// spread finds the cheapest ways from a node, or to it if backwards, with the given price on each tolled arc.
-func (n *network) spread(node int, backwards bool, price func(*arc) float64) reach {
-	r := reach{slices.Repeat([]float64{math.Inf(1)}, len(n.demand)), make([]*arc, len(n.demand))}
-	r.distance[node] = 0
-	var open tree.Queue[int]
-	for open.Push(node, 0); open.Len() > 0; {
-		node, distance := open.Pop()
-		if distance > r.distance[node] {
-			continue
-		}
-		arcs := n.leaving[node]
-		if backwards {
-			arcs = n.entering[node]
-		}
-		for _, a := range arcs {
-			next, further := a.from+a.to-node, distance+a.cost
-			if a.price != nil {
-				further += price(a)
-			}
-			if further < r.distance[next] {
-				r.distance[next], r.by[next] = further, a
-				open.Push(next, further)
-			}
-		}
-	}
-	return r
-}
-
-// addFlow sends an amount along the way to a node.
-func (r reach) addFlow(point []float64, to int, amount float64) {
-	for a := r.by[to]; a != nil; a = r.by[a.from] {
-		point[a.col] += amount / a.flow
-	}
-}
-
-func untolled(*arc) float64 { return 0 }
-func closed(*arc) float64   { return math.Inf(1) }
-
-// atlas keeps the distances in a network that have been asked for.
-type atlas struct {
-	*network
-	prices        box
-	free, dearest map[int][]float64
-}
-
-func (m *atlas) least(a *arc) float64    { return a.coef * m.prices.lower[a.column] }
-func (m *atlas) greatest(a *arc) float64 { return a.coef * m.prices.upper[a.column] }
-
-// from gives the distances from a node without tolled arcs, and at the greatest prices.
-func (m *atlas) from(node int) (free, dearest []float64) {
-	if m.free[node] == nil {
-		m.free[node] = m.spread(node, false, closed).distance
-		m.dearest[node] = m.free[node]
-		if slices.ContainsFunc(m.tolled, func(a *arc) bool { return !math.IsInf(m.greatest(a), 1) }) {
-			m.dearest[node] = m.spread(node, false, m.greatest).distance
-		}
-	}
-	return m.free[node], m.dearest[node]
-}
 
 // stretch is the end of a path that is being built, from the source or from the head of a tolled arc.
 type stretch struct {
@@ -98,68 +29,125 @@ func (s *stretch) needless(node int, further float64) bool {
 // lister finds the paths to one sink, as sequences of tolled arcs.
 type lister struct {
 	*atlas
-	ctx  context.Context
 	sink int
 	// rest is the least cost from each node to the sink, before tolls.
-	rest  []float64
-	arcs  []*arc
-	taken []*arc
-	found [][]*arc
-	// room is how many more starts of paths may be visited.
-	room *int
+	rest []float64
+	// arcs are the tolled ones that the rule may leave on some path, and onward those that it lets come next after a node.
+	arcs   []*arc
+	onward map[int][]*arc
+
+	// The search is for paths that cost less than horizon before tolls, and may visit room more starts of paths.
+	horizon float64
+	room    int
+	taken   []*arc
+	found   [][]*arc
 }
 
-// list returns false if it runs out of room or time.
-func (m *atlas) list(ctx context.Context, sink int, room *int) (paths [][]*arc, complete bool) {
-	l := &lister{atlas: m, ctx: ctx, sink: sink, room: room, rest: m.spread(sink, true, untolled).distance}
-	first, start := m.spread(m.source, false, untolled).distance, stretch{}
-	start.free, start.dearest = m.from(m.source)
+func (m *atlas) newLister(sink int) *lister {
+	l := &lister{atlas: m, sink: sink, rest: m.spread(sink, true, untolled).distance, onward: map[int][]*arc{}}
+	start := l.stretchFrom(m.source)
 	for _, a := range m.tolled {
-		if !start.needless(sink, first[a.from]+a.cost+l.rest[a.to]) {
+		if !start.needless(sink, m.cheapest[a.from]+a.cost+l.rest[a.to]) {
 			l.arcs = append(l.arcs, a)
 		}
 	}
-	complete = l.extend([]stretch{start})
-	return l.found, complete
+	return l
 }
 
-func (l *lister) extend(stretches []stretch) (complete bool) {
-	*l.room--
-	if *l.room < 0 || l.ctx.Err() != nil {
+func (l *lister) stretchFrom(node int) (s stretch) {
+	s.free, s.dearest = l.from(node)
+	return s
+}
+
+// after lists the tolled arcs that may be the first after a node.
+func (l *lister) after(node int) []*arc {
+	if arcs, known := l.onward[node]; known {
+		return arcs
+	}
+	var arcs []*arc
+	start := l.stretchFrom(node)
+	for _, a := range l.arcs {
+		hop := start.free[a.from]
+		s := stretch{start.free, start.dearest, hop + a.cost, l.least(a)}
+		if hop <= start.dearest[a.from]*(1+clearly) && !s.needless(a.to, 0) && !s.needless(l.sink, l.rest[a.to]) {
+			arcs = append(arcs, a)
+		}
+	}
+	l.onward[node] = arcs
+	return arcs
+}
+
+// horizonSteps is how many horizons there are between the least cost and the greatest.
+const horizonSteps = 16
+
+// list returns all paths and +Inf, if it has the room to visit their starts. Or else it returns those below some horizon.
+func (l *lister) list(ctx context.Context, room int) (paths [][]*arc, horizon float64, visited int) {
+	if complete := l.search(ctx, math.Inf(1), room); complete {
+		return l.found, l.horizon, room - l.room
+	}
+	horizon = l.rest[l.source]
+	_, dearest := l.from(l.source)
+	step := (dearest[l.sink] - horizon) / horizonSteps
+	// Each step multiplies the starts, so one is not worth trying if the last took much of the room.
+	for k := 1; k < horizonSteps && visited < room/4; k++ {
+		if complete := l.search(ctx, horizon+step, room); !complete {
+			break
+		}
+		paths, horizon, visited = l.found, l.horizon, room-l.room
+	}
+	return paths, horizon, room
+}
+
+func (l *lister) search(ctx context.Context, horizon float64, room int) (complete bool) {
+	l.horizon, l.room, l.taken, l.found = horizon, room, nil, nil
+	return l.extend(ctx, l.source, []stretch{l.stretchFrom(l.source)})
+}
+
+// extend goes on from a node, at which the last of the stretches starts.
+func (l *lister) extend(ctx context.Context, node int, stretches []stretch) (complete bool) {
+	l.room--
+	if l.room < 0 || ctx.Err() != nil {
 		return false
 	}
-	last, earlier := stretches[len(stretches)-1], stretches[:len(stretches)-1]
-	arrives := func(node int) bool {
-		hop := last.free[node]
-		return !math.IsInf(hop, 1) && hop <= last.dearest[node]*(1+clearly) &&
-			!slices.ContainsFunc(earlier, func(s stretch) bool { return s.needless(node, hop) })
-	}
-	if arrives(l.sink) {
+	last, earlier := &stretches[len(stretches)-1], stretches[:len(stretches)-1]
+	if hop := last.free[l.sink]; stretches[0].cost+hop < l.horizon && hop <= last.dearest[l.sink]*(1+clearly) &&
+		!slices.ContainsFunc(earlier, func(s stretch) bool { return s.needless(l.sink, hop) }) {
 		l.found = append(l.found, slices.Clone(l.taken))
 	}
-	next := make([]stretch, 0, len(stretches)+1)
-	for _, a := range l.arcs {
-		if !arrives(a.from) {
+	var next []stretch
+	for _, a := range l.after(node) {
+		hop := last.free[a.from]
+		if stretches[0].cost+hop+a.cost+l.rest[a.to] >= l.horizon || !l.mayPass(earlier, hop, a) {
 			continue
 		}
-		next = next[:0]
-		for _, s := range stretches {
-			s.cost, s.tolls = s.cost+last.free[a.from]+a.cost, s.tolls+l.least(a)
-			if s.needless(a.to, 0) || s.needless(l.sink, l.rest[a.to]) {
-				break
-			}
-			next = append(next, s)
+		next = append(append(next[:0], stretches...), l.stretchFrom(a.to))
+		for k := range stretches {
+			next[k].cost, next[k].tolls = next[k].cost+hop+a.cost, next[k].tolls+l.least(a)
 		}
-		if len(next) < len(stretches) {
-			continue
-		}
-		var fresh stretch
-		fresh.free, fresh.dearest = l.from(a.to)
 		l.taken = append(l.taken, a)
-		if !l.extend(append(next, fresh)) {
+		if complete := l.extend(ctx, a.to, next); !complete {
 			return false
 		}
 		l.taken = l.taken[:len(l.taken)-1]
+	}
+	return true
+}
+
+// mayPass reports whether the rule lets all stretches go on, by a hop without tolls and then a tolled arc.
+func (l *lister) mayPass(stretches []stretch, hop float64, a *arc) bool {
+	for k := range stretches {
+		if stretches[k].needless(l.sink, hop+a.cost+l.rest[a.to]) {
+			return false
+		}
+	}
+	for _, s := range slices.Backward(stretches) {
+		if s.needless(a.from, hop) {
+			return false
+		}
+		s.tolls += l.least(a)
+		if s.needless(a.to, hop+a.cost) {
+			return false
+		}
 	}
 	return true
 }

@@ -15,8 +15,10 @@ import (
 	"stackelberg.example/bilevel/pkg/model"
 )
 
-// mostStarts limits the starts of paths that are visited for all travellers together, and with that the memory.
-const mostStarts = 1_000_000
+// room is how many starts of paths may be visited: by all travellers, which limits the memory, and at most and at least by one.
+type room struct{ total, most, least int }
+
+var usualRoom = room{total: 1_000_000, most: 200_000, least: 2_000}
 
 // box has a range for each column.
 type box struct{ lower, upper []float64 }
@@ -40,27 +42,27 @@ type Plan struct {
 	unbounded bool
 }
 
-// Plan lists the paths. It returns nil if they are too many, if a traveller has none, or if a toll has no limit and the revenue may have one.
+// Plan lists the paths. It returns nil if a traveller has none, if the stops are too many, or if a toll has no limit and the revenue may have one.
 func (m *Market) Plan(ctx context.Context) *Plan {
-	p := &Plan{Market: m}
+	p, r, pairs := &Plan{Market: m}, usualRoom, 0
 	p.addColumns()
-	room := mostStarts
 	for _, n := range m.networks {
-		reached := n.spread(n.source, false, untolled).distance
-		atlas := &atlas{n, p.root, map[int][]float64{}, map[int][]float64{}}
+		atlas := &atlas{n, p.root, n.spread(n.source, false, untolled).distance, map[int][]float64{}, map[int][]float64{}}
 		for sink, demand := range n.demand {
-			if demand > 0 && math.IsInf(reached[sink], 1) {
+			if demand > 0 && math.IsInf(atlas.cheapest[sink], 1) || ctx.Err() != nil {
 				return nil
 			}
 			if demand <= 0 || n.share == 0 {
 				continue
 			}
-			found, complete := atlas.list(ctx, sink, &room)
-			if !complete || len(found) == 0 {
+			l := atlas.newLister(sink)
+			found, horizon, visited := l.list(ctx, max(min(r.total, r.most), r.least))
+			t := l.newTraveller(found, horizon)
+			if t == nil || len(t.paths) == 0 || pairs+len(t.hop.cells) > mostPairs {
 				return nil
 			}
-			t := atlas.newTraveller(sink, found)
-			t.first, p.paths, p.travellers = p.paths, p.paths+len(t.paths), append(p.travellers, t)
+			pairs += len(t.hop.cells)
+			t.first, p.paths, p.travellers, r.total = p.paths, p.paths+len(t.paths), append(p.travellers, t), r.total-visited
 		}
 	}
 	p.payers = make([][]int, len(p.cost))
@@ -158,6 +160,9 @@ func (p *Plan) limitTolls() bool {
 			}
 			t.unit = max(t.unit, v.local.path[k]+route.cost-t.paths[0].cost)
 		}
+		if t.partial {
+			t.limitRemainder(v.local.path[len(t.paths)-1], enough)
+		}
 		t.root, t.unit = v.local, unitOf(t.unit)
 	}
 	for k, sum := range p.sums {
@@ -185,6 +190,14 @@ func (p *Plan) limitTolls() bool {
 		t.greatest = t.prices(nil, p.root.upper)
 	}
 	return true
+}
+
+// limitRemainder raises enough to the limits of the paths beyond the horizon, which have one in all and one from the way round each stop.
+func (t *traveller) limitRemainder(most float64, enough []float64) {
+	for _, a := range t.arcs {
+		around := t.network.spread(a.from, false, closed).distance[a.to]
+		enough[a.column] = max(enough[a.column], min(most, around-a.cost)/a.coef)
+	}
 }
 
 // unitOf is the power of two that is next above a size.

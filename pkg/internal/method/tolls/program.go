@@ -145,6 +145,16 @@ func (r *program) isPure() bool {
 	return !slices.ContainsFunc(r.mixes, func(m mix) bool { return len(m.paths) != 1 })
 }
 
+// takesRemainder reports whether some traveller is on a path that is not listed.
+func (r *program) takesRemainder() bool {
+	for k, v := range r.views {
+		if slices.ContainsFunc(r.mixes[k].paths, v.isRemainder) {
+			return true
+		}
+	}
+	return false
+}
+
 // record keeps a basis, with the cuts that are tight in it or were in the node's start.
 func (r *program) record(basis []milp.BasisStatus) *start {
 	rows, old := basis[len(r.problem.Cost):], r.node.start

@@ -5,44 +5,51 @@ import (
 	"slices"
 )
 
-// router finds cheapest paths, and keeps its memory between calls.
+// router finds cheapest paths by A*, and keeps its memory between calls.
 type router struct {
-	distance []float64
-	before   []int32
-	open     []int32
-	stops    []int32
+	// distance leaves out a stop's own price.
+	distance            []float64
+	before, open, stops []int32
+	settled             []bool
 }
 
 // cheapest returns the least cost at the given prices of the stops, and a path that is valid until the next call.
 func (r *router) cheapest(t *traveller, prices []float64) (cost float64, stops []int32) {
-	end := len(t.arcs)
-	r.distance, r.before, r.open = append(r.distance[:0], t.hop.row(end)...), r.before[:0], r.open[:0]
-	for e := range end {
-		r.before, r.open = append(r.before, int32(end)), append(r.open, int32(e))
+	end := int32(len(t.arcs))
+	r.distance, r.before, r.settled, r.open = r.distance[:0], r.before[:0], r.settled[:0], r.open[:0]
+	for range end + 1 {
+		r.distance, r.before, r.settled = append(r.distance, math.Inf(1)), append(r.before, end), append(r.settled, false)
 	}
-	r.before = append(r.before, int32(end))
-	distance, open := r.distance, r.open // a stop's distance leaves out its own price
+	distance := r.distance
 	for at, spent := end, 0.0; ; {
-		row, next, least := t.hop.row(at), -1, math.Inf(1)
+		row := t.hop.row(int(at))
 		if spent+row[end] < distance[end] {
-			distance[end], r.before[end] = spent+row[end], int32(at)
+			distance[end], r.before[end] = spent+row[end], at
 		}
-		for k, e := range open {
-			if spent+row[e] < distance[e] {
-				distance[e], r.before[e] = spent+row[e], int32(at)
+		for _, e := range t.next[at] {
+			if spent+row[e] >= distance[e] || r.settled[e] {
+				continue
 			}
-			if d := distance[e] + prices[e]; d < least {
-				next, least = k, d
+			if math.IsInf(distance[e], 1) {
+				r.open = append(r.open, e)
+			}
+			distance[e], r.before[e] = spent+row[e], at
+		}
+		best, least := -1, distance[end]
+		for k, e := range r.open {
+			if estimate := distance[e] + prices[e] + t.rest[e]; estimate < least {
+				best, least = k, estimate
 			}
 		}
-		if least >= distance[end] {
+		if best < 0 {
 			break
 		}
-		at, spent = int(open[next]), least
-		open[next], open = open[len(open)-1], open[:len(open)-1]
+		at = r.open[best]
+		spent, r.settled[at] = distance[at]+prices[at], true
+		r.open[best], r.open = r.open[len(r.open)-1], r.open[:len(r.open)-1]
 	}
 	r.stops = r.stops[:0]
-	for e := r.before[end]; int(e) != end; e = r.before[e] {
+	for e := r.before[end]; e != end; e = r.before[e] {
 		r.stops = append(r.stops, e)
 	}
 	slices.Reverse(r.stops)

@@ -3,6 +3,7 @@ package tolls
 import (
 	"cmp"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -65,7 +66,11 @@ func (p *Plan) Solve(run *reformulate.Run) (solve.Verdict, error) {
 	if s.err != nil {
 		return solve.Unproved, s.err
 	}
-	return method.Conclude(run, s.dropped, nil)
+	verdict, err := method.Conclude(run, s.dropped, nil)
+	if verdict == solve.Unproved && slices.ContainsFunc(p.travellers, func(t *traveller) bool { return t.partial }) {
+		run.SetNote("no proof: some trips have too many paths to list, and those left out might earn more; caps on the tolls leave fewer paths")
+	}
+	return verdict, err
 }
 
 // take waits for the open node with the least bound. It returns nil when the search is over.

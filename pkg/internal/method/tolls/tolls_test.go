@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"stackelberg.example/bilevel/pkg/bilevel"
@@ -248,7 +249,7 @@ func TestLimitsLeaveAPointAndAValidBound(t *testing.T) {
 		t.Fatalf("%v after %d nodes", best.Status, best.Nodes)
 	}
 	check := func(what string, r *solve.Result, status solve.Status) {
-		if r.Status != status || !r.Verified || r.Objective > best.Objective*(1+1e-9) || r.Bound < best.Objective*(1-1e-9) {
+		if r.Status != status || !r.Verified || r.Objective > best.Objective*(1+1e-9) || !(r.Bound >= best.Objective*(1-1e-9)) {
 			t.Errorf("%s: %v with %v and the bound %v; the optimum is %v", what, r.Status, r.Objective, r.Bound, best.Objective)
 		}
 	}
@@ -291,5 +292,41 @@ func TestThreadsAgreeAndTheTraceIsATree(t *testing.T) {
 				t.Errorf("seed %d: node %d has %d children", seed, node, count)
 			}
 		}
+	}
+}
+
+func TestPartialListsOfPathsClaimNothingWrong(t *testing.T) {
+	outcomes := map[solve.Status]int{}
+	for seed := range testproblems.Count(150) {
+		draw := seeded.New(seed)
+		in := drawHighway(draw, 6, 5)
+		if seed%2 == 0 {
+			in = drawInstance(draw, 9, 14, 3, 6)
+		}
+		[]variation{all(), caps, all(minimums, caps), sharedTolls, integers}[seed%5](draw, &in)
+		p := in.problem(t, spelling{})
+		whole := solved(t, p, bilevel.Options{})
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			tolls.ListAtMost(t, draw.Int(1, 40))
+			r := solved(t, p, bilevel.Options{})
+			if r.Stats[tolls.Name] != whole.Stats[tolls.Name] {
+				outcomes[r.Status]++
+			}
+			proved := r.Status == solve.Optimal && near(r.Objective, whole.Objective)
+			open := r.Status == solve.Feasible && r.Bound >= whole.Objective*(1-1e-9) && strings.Contains(r.Note, "too many paths")
+			if whole.Status != solve.Optimal || !proved && !open {
+				t.Errorf("%v at %v with the bound %v (%s); with all paths, %v at %v", r.Status, r.Objective, r.Bound, r.Note, whole.Status, whole.Objective)
+			}
+		})
+	}
+	if !testing.Short() && (outcomes[solve.Optimal] < 5 || outcomes[solve.Feasible] < 5) {
+		t.Errorf("the partial lists ended so: %v", outcomes)
+	}
+}
+
+func BenchmarkCity(b *testing.B) {
+	p := city(10, 10, 30, 1)
+	for b.Loop() {
+		bilevel.Must(bilevel.Solve(b.Context(), p, bilevel.Options{}))
 	}
 }

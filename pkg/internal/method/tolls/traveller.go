@@ -6,6 +6,9 @@ import (
 	"slices"
 )
 
+// The tables take time by the cube of a traveller's stops, and memory by the pairs of them. mostPairs is for all travellers together.
+const mostStops, mostPairs = 1200, 10_000_000
+
 // traveller is the flow to one node of a network. Its own map has only the tolled arcs of its paths, which are its stops.
 // One more stop, the last, is the source where a way starts from it, and the sink where a way ends there.
 type traveller struct {
@@ -19,8 +22,12 @@ type traveller struct {
 	hop, bypass table
 	// greatest has the prices of the stops that bypass was made with.
 	greatest []float64
-	// paths ascend by cost.
-	paths []path
+	// next lists the stops that may follow each, and rest has the least cost from each to the sink, before tolls.
+	next [][]int32
+	rest []float64
+	// paths ascend by cost. If the list is partial, the last is the remainder: it has no stops, and the least cost of those left out.
+	paths   []path
+	partial bool
 	// first is the number of its first path among those of all travellers, and size the count of stops on its paths.
 	first, size int
 	// unit is near the most that it can pay.
@@ -46,6 +53,9 @@ func (t table) row(from int) []float64 { return t.cells[from*t.order:][:t.order]
 
 // allow lets the ways of a table of least costs pass a stop at a price.
 func (t table) allow(stop int, price float64) {
+	if math.IsInf(price, 1) {
+		return
+	}
 	onward := t.row(stop)
 	for from := range t.order {
 		row := t.row(from)
@@ -61,42 +71,68 @@ func (t table) allow(stop int, price float64) {
 	}
 }
 
-func (m *atlas) newTraveller(sink int, found [][]*arc) *traveller {
-	t := &traveller{network: m.network, sink: sink, amount: m.demand[sink], weight: m.demand[sink] * m.share}
-	number := map[*arc]int32{}
-	for _, arcs := range found {
+// newTraveller takes the paths that cost less than a horizon.
+func (l *lister) newTraveller(found [][]*arc, horizon float64) *traveller {
+	t := &traveller{network: l.network, sink: l.sink, amount: l.demand[l.sink], weight: l.demand[l.sink] * l.share}
+	numbers := map[*arc]int32{}
+	number := func(arcs []*arc) []int32 {
 		stops := make([]int32, len(arcs))
 		for k, a := range arcs {
-			if _, known := number[a]; !known {
-				number[a], t.arcs = int32(len(t.arcs)), append(t.arcs, a)
+			if _, known := numbers[a]; !known {
+				numbers[a], t.arcs = int32(len(t.arcs)), append(t.arcs, a)
 			}
-			stops[k] = number[a]
+			stops[k] = numbers[a]
 		}
-		t.paths = append(t.paths, path{stops: stops})
+		return stops
 	}
-	end := len(t.arcs)
-	t.hop = table{make([]float64, 0, (end+1)*(end+1)), end + 1}
-	for from := range end + 1 {
-		free, _ := m.from(t.head(from))
-		for _, a := range t.arcs {
-			t.hop.cells = append(t.hop.cells, free[a.from]+a.cost)
-		}
-		t.hop.cells = append(t.hop.cells, free[sink])
+	for _, arcs := range found {
+		t.paths = append(t.paths, path{stops: number(arcs)})
 	}
-	t.bypass, t.greatest = table{slices.Clone(t.hop.cells), end + 1}, t.prices(nil, m.prices.upper)
-	for e, a := range t.arcs {
-		t.bypass.allow(e, m.greatest(a))
+	t.partial = !math.IsInf(horizon, 1)
+	if t.partial {
+		number(l.arcs)
 	}
+	if len(t.arcs) > mostStops {
+		return nil
+	}
+	t.drawMap(l, numbers)
 	for k := range t.paths {
 		t.paths[k].cost = t.baseCost(t.paths[k].stops)
 	}
 	slices.SortStableFunc(t.paths, func(p, q path) int { return cmp.Compare(p.cost, q.cost) })
 	t.dropReorderings()
+	if t.partial {
+		t.paths = append(t.paths, path{cost: horizon})
+	}
 	for k := range t.paths {
 		t.paths[k].offset, t.size = t.size, t.size+len(t.paths[k].stops)
 	}
 	return t
 }
+
+func (t *traveller) drawMap(l *lister, numbers map[*arc]int32) {
+	order := len(t.arcs) + 1
+	t.hop, t.next = table{make([]float64, 0, order*order), order}, make([][]int32, order)
+	for from := range order {
+		free, _ := l.from(t.head(from))
+		for _, a := range t.arcs {
+			t.hop.cells = append(t.hop.cells, free[a.from]+a.cost)
+		}
+		t.hop.cells, t.rest = append(t.hop.cells, free[t.sink]), append(t.rest, l.rest[t.head(from)])
+		for _, a := range l.after(t.head(from)) {
+			if e, isStop := numbers[a]; isStop {
+				t.next[from] = append(t.next[from], e)
+			}
+		}
+	}
+	t.bypass, t.greatest = table{slices.Clone(t.hop.cells), order}, t.prices(nil, l.prices.upper)
+	for e, price := range t.greatest {
+		t.bypass.allow(e, price)
+	}
+}
+
+// isRemainder reports whether a path stands for all those beyond the horizon.
+func (t *traveller) isRemainder(k int32) bool { return t.partial && int(k) == len(t.paths)-1 }
 
 // dropReorderings keeps the cheapest of the paths that have the same stops, so that branching on stops tells all paths apart.
 func (t *traveller) dropReorderings() {
@@ -117,7 +153,7 @@ func (t *traveller) find(stops []int32) (k int, listed bool) {
 	cost := t.baseCost(stops)
 	k, _ = slices.BinarySearchFunc(t.paths, cost, func(p path, cost float64) int { return cmp.Compare(p.cost, cost) })
 	for ; k < len(t.paths) && t.paths[k].cost == cost; k++ {
-		if slices.Equal(t.paths[k].stops, stops) {
+		if slices.Equal(t.paths[k].stops, stops) && !t.isRemainder(int32(k)) {
 			return k, true
 		}
 	}

@@ -80,6 +80,11 @@ func (v *view) measure(k int32) bool {
 		return v.possible[k]
 	}
 	route := &v.paths[k]
+	if v.isRemainder(k) {
+		slack := v.around.row(len(v.arcs))[len(v.arcs)] - route.cost
+		v.local.path[k], v.measured[k], v.possible[k] = max(slack, 0), true, slack >= -2*clearly*route.cost
+		return v.possible[k]
+	}
 	stops, end := route.stops, int32(len(v.arcs))
 	count := len(stops)
 	stop := func(i int) int32 {

@@ -77,6 +77,9 @@ func (w *worker) trace(n *node, fate solve.Fate) {
 
 func (w *worker) evaluateRoot(n *node) error {
 	w.setting.set(w.root.upper)
+	if err := w.try(); err != nil {
+		return err
+	}
 	if err := w.polish(); err != nil {
 		return err
 	}
@@ -101,7 +104,7 @@ func (w *worker) evaluate(n *node) error {
 		return err
 	}
 	n.choices = b.choices()
-	if len(n.choices) == 0 {
+	if len(n.choices) == 0 && !b.takesRemainder() {
 		n.choices = b.anyChoice()
 	}
 	if err := w.trySolution(); err != nil {
@@ -118,7 +121,7 @@ func (w *worker) evaluate(n *node) error {
 // trySolution offers the LP's solution if each traveller has one path in it.
 func (w *worker) trySolution() error {
 	b := &w.bounder
-	if !b.isPure() {
+	if !b.isPure() || b.takesRemainder() {
 		return nil
 	}
 	w.setting.setValues(b.values)
@@ -141,7 +144,10 @@ func (w *worker) polish() error {
 	s, b := w.setting, &w.bounder
 	for goal := math.Inf(1); ; {
 		s.climb(w.run.Context())
-		if err := w.try(); err != nil || s.leaderCost() >= goal {
+		if s.leaderCost() >= goal {
+			return nil
+		}
+		if err := w.try(); err != nil {
 			return err
 		}
 		goal = numeric.Cutoff(s.leaderCost(), 0)
