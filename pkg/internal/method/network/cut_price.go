@@ -1,13 +1,11 @@
 package network
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
-	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/milp/native"
 )
@@ -139,6 +137,7 @@ func (p *pricer) evaluate(ctx context.Context, prices []float64) error {
 		p.flows.capacity[2*at], p.flows.capacity[2*at+1] = min(e.forth, charge), min(e.back, charge)
 	}
 	p.flows.shrink()
+	before := p.flows.work
 	flow, err := p.flows.maximise(ctx)
 	if err != nil {
 		return err
@@ -146,7 +145,10 @@ func (p *pricer) evaluate(ctx context.Context, prices []float64) error {
 	p.value = value + flow - boundNoise*(size+flow)
 	p.flows.work += 4 * len(g.edges)
 	p.addPlan()
-	return nil
+	if math.IsInf(p.keeper.cutoff(), 1) { // the prices of a large root take long to settle
+		p.round(p.plans[len(p.plans)-1].nearSink)
+	}
+	return p.keeper.worked(p.flows.work - before)
 }
 
 func (p *pricer) addPlan() {
@@ -207,52 +209,4 @@ func (p *pricer) floor(budget int) float64 {
 		return -p.ceiling[budget]
 	}
 	return 0
-}
-
-// round spends the budgets greedily on the cut of a plan, and then on what the leader's rows ask for.
-func (p *pricer) round(nearSink []bool) {
-	type offer struct {
-		at          int
-		gain, ratio float64
-	}
-	g := p.graph
-	var offers, others []offer
-	cost, left := g.constant, slices.Clone(g.left)
-	for at := range g.edges {
-		e := &g.edges[at]
-		across := e.across(nearSink)
-		if cost += across; e.binary == none {
-			continue
-		}
-		own := p.game.Leader.Cost[e.binary]
-		if gain := across - own; gain > 0 {
-			offers = append(offers, offer{at, gain, gain / max(p.charge[at]-own, numeric.Rounding)})
-		} else if p.budgets.mayNeed(int(e.binary)) {
-			others = append(others, offer{at, gain, 0})
-		}
-	}
-	slices.SortFunc(offers, func(a, b offer) int { return cmp.Compare(b.ratio, a.ratio) })
-	var closed []int
-	for _, o := range append(offers, others...) {
-		if x := int(g.edges[o.at].binary); p.budgets.affords(left, x) && (o.gain > 0 || p.budgets.mends(left, x)) {
-			closed, cost = append(closed, o.at), cost-o.gain
-			p.budgets.spend(left, x)
-		}
-	}
-	if cost < p.keeper.cutoff() {
-		p.keep(closed, p.costOf(nearSink, closed), left)
-	}
-}
-
-// costOf only adds, so that a huge capacity that is closed leaves no rounding behind.
-func (p *pricer) costOf(nearSink []bool, closed []int) float64 {
-	cost := p.graph.constant
-	for at := range p.graph.edges {
-		if e := &p.graph.edges[at]; slices.Contains(closed, at) {
-			cost += p.game.Leader.Cost[e.binary]
-		} else {
-			cost += e.across(nearSink)
-		}
-	}
-	return cost
 }

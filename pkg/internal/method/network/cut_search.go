@@ -107,7 +107,7 @@ func (w *cutWorker) shift() {
 		}
 		w.stack = append(w.stack[:last], children...)
 		done += w.flows.work
-		w.err, w.flows.work = w.keeper.worked(w.flows.work), 0
+		w.err, w.flows.work = w.keeper.worked(0), 0
 		if w.err != nil {
 			return
 		}

@@ -50,7 +50,7 @@ func searchDual(run *reformulate.Run, game *structure.NetworkGame) (solve.Verdic
 	p := dualised(game)
 	search := tree.NewSearch(p)
 	reporter := method.Reporter{Run: run, Label: func(x int) string { return game.Name(run.Form, x) }}
-	for range max(run.Options.Threads, 1) {
+	for thread := range max(run.Options.Threads, 1) {
 		lp, err := run.Engine.Load(p)
 		if err != nil {
 			return solve.Unproved, err
@@ -62,6 +62,11 @@ func searchDual(run *reformulate.Run, game *structure.NetworkGame) (solve.Verdic
 		}
 		defer follower.Close()
 		client := &dualClient{Reporter: reporter, game: game, budgets: budgetsOf(game.Leader), follower: follower}
+		if thread == 0 { // a point before the first LP, which may be large
+			if err := method.IgnoreDoubt(client.answer(nil)); err != nil {
+				return solve.Unproved, err
+			}
+		}
 		search.AddWorker(lp, client).ReportsPruned = run.Tracing()
 	}
 	bound, err := search.Run(run.Context())

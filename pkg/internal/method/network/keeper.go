@@ -16,7 +16,7 @@ import (
 const checkWork = 200
 
 // keeper holds the best decision. The run's check of a point costs as much as many replies by a
-// network method, so each decision after the first is offered only once the search has worked for as long.
+// network method, so a decision is offered only once the search has worked for as long.
 type keeper struct {
 	run  *reformulate.Run
 	game *structure.NetworkGame
@@ -41,7 +41,6 @@ func newKeeper(run *reformulate.Run, game *structure.NetworkGame, step float64, 
 		cutoff = game.Offset + step*(math.Floor((cutoff-game.Offset)/step)+1)
 	}
 	k.setCost(cutoff)
-	k.work.Store(k.due())
 	return k
 }
 
@@ -93,13 +92,11 @@ func (k *keeper) prove(bound float64) {
 // worked counts scanned arcs, and offers the best decision when that is due: at once, if a limit or an observer waits for it.
 func (k *keeper) worked(arcs int) error {
 	awaited := k.run.Tracing() || k.run.Options.NodeLimit > 0 || k.run.Options.Gap > 0
-	if k.work.Add(int64(arcs)) < k.due() && !awaited {
+	if k.work.Add(int64(arcs)) < checkWork*int64(len(k.game.Arcs)) && !awaited {
 		return k.run.Err()
 	}
 	return k.offer()
 }
-
-func (k *keeper) due() int64 { return checkWork * int64(len(k.game.Arcs)) }
 
 // offer hands the best decision to the run, unless it has it.
 func (k *keeper) offer() error {
