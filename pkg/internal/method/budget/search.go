@@ -83,7 +83,7 @@ func (s *searcher) search(sub subtree) error {
 		s.push(item)
 	}
 	if s.t != nil {
-		s.t.state.last, s.t.densesUsed, s.t.depth = 0, 0, 0
+		s.t.last, s.t.densesUsed, s.t.depth = 0, 0, 0
 		s.rebuild()
 	}
 	return s.visit(sub.open, sub.left, sub.parent)
