@@ -71,8 +71,8 @@ func Grid(d grid.Data, s grid.Solution, places []Place) *Figure {
 		largest = max(largest, bus.Load, output[b])
 	}
 	m := newMap(title, len(d.Buses), places, edges)
-	m.drawAmounts("output, by area", style{colour: blue, shape: square, radius: 8, hollow: true}, output, largest)
 	m.drawAmounts("load shed, by area", style{colour: orange, shape: circle, radius: 15}, s.Shed, largest)
+	m.drawAmounts("output, by area", style{colour: blue, shape: square, radius: 8, ring: true}, output, largest)
 	m.drawPlaces()
 	return m.Figure
 }
