@@ -2,6 +2,7 @@ package method
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
@@ -81,4 +82,16 @@ func IgnoreDoubt(err error) error {
 		return nil
 	}
 	return err
+}
+
+// closingGap is the relative gap that counts as closed where bounds only approach the optimum, as envelopes do a curve.
+const closingGap = 1e-7
+
+// NearCutoff is the run's cutoff for such a search.
+func NearCutoff(run *reformulate.Run) float64 {
+	cutoff := run.Cutoff()
+	if math.IsInf(cutoff, 0) {
+		return cutoff
+	}
+	return cutoff - closingGap*math.Abs(cutoff)
 }

@@ -5,6 +5,7 @@ import (
 	"stackelberg.example/bilevel/pkg/internal/method/covers"
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
+	"stackelberg.example/bilevel/pkg/internal/method/offers"
 	"stackelberg.example/bilevel/pkg/internal/method/regions"
 	"stackelberg.example/bilevel/pkg/internal/method/support"
 	"stackelberg.example/bilevel/pkg/internal/method/tolls"
@@ -50,7 +51,7 @@ func tiesAreEqual(s *structure.Structure) bool { return structure.TiesAreEqual(s
 
 // Names lists what [Options.Without] can switch off.
 func Names() []string {
-	names := []string{Presolve, Linearization, tolls.Name}
+	names := []string{Presolve, Linearization, tolls.Name, offers.Name}
 	for _, m := range methods {
 		names = append(names, m.Name)
 	}

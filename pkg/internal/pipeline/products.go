@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/method/offers"
 	"stackelberg.example/bilevel/pkg/internal/method/spatial"
 	"stackelberg.example/bilevel/pkg/internal/method/tolls"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
@@ -23,6 +24,8 @@ type ProductRoute struct {
 	Statement *products.Statement
 	Tolls     *tolls.Plan
 	Linear    *products.Linearized
+	// Market, if it is not nil, is tried before spatial branch and bound.
+	Market *offers.Market
 	// Projected says that the linear problem has a continuous linking variable and an integer follower, which no tree here takes.
 	Projected bool
 }
@@ -41,7 +44,11 @@ func PlanProducts(ctx context.Context, f *solve.Form, opts Options) (*ProductRou
 			return &ProductRoute{Statement: s, Tolls: plan}, nil
 		}
 	}
-	return linearRoute(s, opts)
+	route, err := linearRoute(s, opts)
+	if err == nil && route.Linear == nil && !slices.Contains(opts.Without, offers.Name) {
+		route.Market = offers.Find(s)
+	}
+	return route, err
 }
 
 func linearRoute(s *products.Statement, opts Options) (*ProductRoute, error) {
@@ -89,6 +96,8 @@ func (r *ProductRoute) Describe(ctx context.Context, opts Options) (name, descri
 	switch {
 	case r.Tolls != nil:
 		return tolls.Name, tolls.Description, len(f.Cost), len(f.Rows), append(findings, "tolls on cheapest paths")
+	case r.Market != nil:
+		return offers.Name, offers.Description, len(f.Cost), len(f.Rows), append(findings, "offers paid at dual prices")
 	case r.Projected:
 		return "projection", "products as rows, then the projection method of Yue et al.", len(r.Linear.Form.Cost), len(r.Linear.Form.Rows), findings
 	case r.Linear != nil:
@@ -108,6 +117,13 @@ func searchProducts(user *solve.Run, opts Options, tree Tree) (solve.Verdict, er
 		return solve.Unproved, err
 	}
 	run := reformulate.Direct(user)
+	if route.Market != nil {
+		if proved, err := route.Market.Solve(run); err != nil {
+			return solve.Unproved, err
+		} else if proved {
+			return solve.Exhausted, nil
+		}
+	}
 	switch {
 	case route.Tolls != nil:
 		return route.Tolls.Solve(run)

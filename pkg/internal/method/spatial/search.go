@@ -22,8 +22,6 @@ const (
 )
 
 const (
-	// curvedGap is the relative gap that counts as closed while products remain. Envelopes only approach a curve.
-	curvedGap = 1e-7
 	// afterthought is how many nodes still look for a better point once a proof is out of reach.
 	afterthought = 3000
 	// deepest is how far below the number of columns and pairs the tree may go.
@@ -38,7 +36,8 @@ type search struct {
 	program *products.Program
 	// integerBlocks are those that need cuts from replies.
 	integerBlocks []integerBlock
-	gap           float64
+	// curved says that some products remain.
+	curved bool
 
 	mu sync.Mutex
 	// lacking is a factor for whose missing bound a node was dropped, and lackingBound the least bound of such nodes.
@@ -55,11 +54,7 @@ func Solve(run *reformulate.Run, statement *products.Statement) (solve.Verdict, 
 	}
 	s := &search{run: run, program: products.Lift(statement, slack), integerBlocks: integerBlocks(statement), lackingBound: math.Inf(1)}
 	run.Count("cancelled products", float64(s.program.Cancelled))
-	for _, q := range s.program.Products {
-		if q.Use != products.Implied {
-			s.gap = curvedGap
-		}
-	}
+	s.curved = slices.ContainsFunc(s.program.Products, func(q products.Product) bool { return q.Use != products.Implied })
 	nodes := tree.NewSearch(s.program.Problem)
 	for range max(run.Options.Threads, 1) {
 		lp, err := run.Engine.Load(s.program.Problem)
@@ -95,11 +90,10 @@ func (s *search) conclude(bound float64, err error) (solve.Verdict, error) {
 var remedy = fmt.Sprintf("give it one of at most %g in size, which for a dual is a row of the leader", products.LargestBound)
 
 func (s *search) cutoff() float64 {
-	cutoff := s.run.Cutoff()
-	if math.IsInf(cutoff, 0) {
-		return cutoff
+	if s.curved {
+		return method.NearCutoff(s.run)
 	}
-	return cutoff - s.gap*math.Abs(cutoff)
+	return s.run.Cutoff()
 }
 
 // dropFor gives a node up for want of a bound on a column.

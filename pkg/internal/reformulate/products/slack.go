@@ -41,61 +41,74 @@ func FindSlack(ctx context.Context, engine milp.Engine, s *Statement) (Slack, er
 }
 
 func (s *Statement) findSlack(ctx context.Context, engine milp.Engine, b *Block, slack Slack) error {
-	type candidate struct {
-		Side
-		row milp.Row // at least its Lower
-	}
-	var open []candidate
-	consider := func(index int, isRow bool, row milp.Row) {
-		if row.Lower != row.Upper && numeric.Finite(row.Lower) {
-			open = append(open, candidate{Side{index, isRow, false}, row})
-		}
-		if row.Lower != row.Upper && numeric.Finite(row.Upper) {
-			turned := milp.Row{Lower: -row.Upper}
-			for k, j := range row.Index {
-				turned.Append(j, -row.Value[k])
-			}
-			open = append(open, candidate{Side{index, isRow, true}, turned})
-		}
-	}
 	lp, position := &milp.Problem{}, map[int]int{}
+	var sides []Side
+	var rows []int
 	for _, j := range slices.Concat(b.Cols, s.RowDecisions(b)) {
-		position[j] = lp.AddColumn(0, s.Form.Lower[j], s.Form.Upper[j], false)
-		if !s.IsDecision[j] {
-			consider(j, false, milp.Row{Index: []int{position[j]}, Value: []float64{1}, Lower: s.Form.Lower[j], Upper: s.Form.Upper[j]})
+		if position[j] = lp.AddColumn(0, s.Form.Lower[j], s.Form.Upper[j], false); !s.IsDecision[j] {
+			sides = append(sides, Side{position[j], false, false}, Side{position[j], false, true})
 		}
 	}
 	for _, i := range b.Rows {
 		if r := s.Rows[i]; len(r.Products) == 0 {
-			lp.Rows = append(lp.Rows, r.over(func(j int) int { return position[j] }))
-			consider(i, true, lp.Rows[len(lp.Rows)-1])
+			sides = append(sides, Side{len(rows), true, false}, Side{len(rows), true, true})
+			rows, lp.Rows = append(rows, i), append(lp.Rows, r.over(func(j int) int { return position[j] }))
 		}
 	}
+	unreached, err := Unreached(ctx, engine, lp, sides)
+	for _, side := range unreached {
+		if side.IsRow {
+			side.Index = rows[side.Index]
+		} else {
+			side.Index = b.Cols[side.Index]
+		}
+		slack[side] = true
+	}
+	return err
+}
+
+// Unreached returns those of an LP's sides that it proves no point to reach.
+func Unreached(ctx context.Context, engine milp.Engine, lp *milp.Problem, sides []Side) (unreached []Side, err error) {
+	limit := func(side Side) (row milp.Row, sign, end float64) {
+		if side.IsRow {
+			row = lp.Rows[side.Index]
+		} else {
+			row = milp.Row{Index: []int{side.Index}, Value: []float64{1}, Lower: lp.Lower[side.Index], Upper: lp.Upper[side.Index]}
+		}
+		if side.Upper {
+			return row, -1, row.Upper
+		}
+		return row, 1, row.Lower
+	}
+	open := slices.DeleteFunc(slices.Clone(sides), func(side Side) bool {
+		row, _, end := limit(side)
+		return row.Lower == row.Upper || !numeric.Finite(end)
+	})
 	m, err := engine.Load(lp)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer m.Close()
-	for len(open) > 0 {
-		c := open[0]
-		clear(lp.Cost)
-		for k, j := range c.row.Index {
-			lp.Cost[j] = c.row.Value[k]
+	for cost := make([]float64, len(lp.Cost)); len(open) > 0; clear(cost) {
+		row, sign, _ := limit(open[0])
+		for k, j := range row.Index {
+			cost[j] = sign * row.Value[k]
 		}
-		m.SetCost(lp.Cost)
+		m.SetCost(cost)
 		solution, err := m.SolveLP(ctx, milp.Limits{})
-		if err != nil || solution.Status != milp.Optimal {
-			return err
+		if err != nil || solution.Status == milp.Infeasible {
+			return unreached, err
 		}
-		reached := func(c candidate) bool {
-			return c.row.Activity(solution.X)-c.row.Lower <= clearly*(1+math.Abs(c.row.Lower))
+		reached := func(side Side) bool {
+			row, sign, end := limit(side)
+			return sign*(row.Activity(solution.X)-end) <= clearly*(1+math.Abs(end))
 		}
-		if !reached(c) {
-			slack[c.Side] = true
+		if solution.Status == milp.Optimal && !reached(open[0]) {
+			unreached = append(unreached, open[0])
 		}
 		open = slices.DeleteFunc(open[1:], reached)
 	}
-	return nil
+	return unreached, nil
 }
 
 // over writes a linear row in other columns.
