@@ -17,8 +17,8 @@ const (
 	probePivots            = 100
 	// margin is the least share of a range that either part of a split gets.
 	margin = 0.15
-	// narrowest is the relative width below which a range is not split.
-	narrowest = 1e-9
+	// narrowest is the relative width below which a range is not split, and narrow that below which it waits for the pairs and integers.
+	narrowest, narrow = 1e-9, 0.1
 	// growth is the factor by which splits move out along a range without an end.
 	growth = 8
 	// A decision is a factor of many products, so its range counts as that much wider. One without an end counts as openWidth.
@@ -73,15 +73,16 @@ func narrows(w *tree.Worker, c tree.Change) bool {
 	return c.Lower > w.Lower[c.Index] || c.Upper < w.Upper[c.Index]
 }
 
-// rangeChoices lists splits of the factors of broken products. A product that only helps the bound counts if implied is set.
-func (c *client) rangeChoices(w *tree.Worker, x []float64, tolerance float64, implied bool) (choices []choice) {
+// rangeChoices lists splits of the factors of broken products. While integers or pairs are broken too, which early says,
+// a product that only helps the bound counts, and a narrow range does not: it could be split for ever.
+func (c *client) rangeChoices(w *tree.Worker, x []float64, tolerance float64, early bool) (choices []choice) {
 	p, position := c.program, map[int]int{}
 	for _, q := range p.Products {
-		if q.Use == products.Implied && !implied || !broken(q, x, tolerance) {
+		if q.Use == products.Implied && !early || !broken(q, x, tolerance) {
 			continue
 		}
 		j := c.factorToSplit(w, q)
-		if j < 0 {
+		if j < 0 || early && c.isNarrow(w, j) {
 			continue
 		}
 		k, known := position[j]
@@ -129,6 +130,10 @@ func (c *client) factorToSplit(w *tree.Worker, q products.Product) int {
 		return -1
 	}
 	return best
+}
+
+func (c *client) isNarrow(w *tree.Worker, col int) bool {
+	return w.Upper[col]-w.Lower[col] < narrow*c.rootWidth(col, max(1, -w.Lower[col], w.Upper[col]))
 }
 
 func (c *client) rootWidth(col int, otherwise float64) float64 {

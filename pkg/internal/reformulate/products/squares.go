@@ -1,7 +1,8 @@
-// Rule: a convex quadratic is written as a sum of squares, which tangents bound from below without any bounds on the variables.
+// Rule: the convex part of a quadratic is written as a sum of squares, which tangents bound from below without any bounds on the variables.
 //
 // Proof: d v^2 + 2 d v r = d (v + r)^2 - d r^2 for any linear r without v. Each step removes one variable, and is an
-// identity. If every d is positive and nothing is left, the quadratic is convex. Otherwise it stays as it was.
+// identity. Steps are taken while some d is positive. If nothing is left, the quadratic is convex. If as many products are left
+// as there were, it stays as it was.
 
 package products
 
@@ -36,11 +37,11 @@ func (p *Program) completeSquares(sum Sum, sign float64) Sum {
 	}
 	sum.Products = nil
 	for _, root := range slices.Sorted(maps.Keys(members)) {
-		squares, convex := factorize(members[root], linear)
-		if !convex {
-			sum.Products = append(sum.Products, members[root]...)
-			continue
+		squares, rest := factorize(members[root], linear)
+		if len(rest) >= len(members[root]) {
+			squares, rest = nil, members[root]
 		}
+		sum.Products = append(sum.Products, rest...)
 		for _, s := range squares {
 			p.addSquare(&sum, s)
 		}
@@ -69,16 +70,16 @@ func (p *Program) addSquare(sum *Sum, s square) {
 	sum.add(Sum{Terms: s.of.Terms, Constant: shift / 2}, -2*s.weight*shift)
 }
 
-// factorize finds the squares of a quadratic, with constants that take up as much of the linear terms as they can.
-func factorize(products []model.Product, linear map[int]float64) (squares []square, convex bool) {
+// factorize finds the squares of a quadratic, with constants that take up as much of the linear terms as they can, and the products that are left.
+func factorize(products []model.Product, linear map[int]float64) (squares []square, rest []model.Product) {
 	cols := Sum{Products: products}.Columns()
 	slices.Sort(cols)
 	if cols = slices.Compact(cols); len(cols) > mostSquares {
-		return nil, false
+		return nil, products
 	}
 	// The last row and column of the symmetric matrix stand for the number 1.
 	n := len(cols)
-	matrix, size := make([][]float64, n+1), make([]float64, n)
+	matrix := make([][]float64, n+1)
 	for k := range matrix {
 		matrix[k] = make([]float64, n+1)
 	}
@@ -89,28 +90,38 @@ func factorize(products []model.Product, linear map[int]float64) (squares []squa
 		matrix[b][a] += q.Coef / 2
 	}
 	for k, j := range cols {
-		matrix[k][n], matrix[n][k], size[k] = linear[j]/2, linear[j]/2, math.Abs(matrix[k][k])
+		matrix[k][n], matrix[n][k] = linear[j]/2, linear[j]/2
 	}
-	for k := range n {
-		pivot, s := matrix[k][k], square{weight: matrix[k][k]}
-		for m := k; m < n; m++ {
-			if math.Abs(matrix[k][m]) > noise*math.Sqrt(size[k]*size[m]) {
-				s.of.addTerm(cols[m], matrix[k][m]/pivot)
+	for k := largestDiagonal(matrix[:n]); matrix[k][k] > 0; k = largestDiagonal(matrix[:n]) {
+		pivot := slices.Clone(matrix[k])
+		s := square{weight: pivot[k], of: Sum{Constant: pivot[n] / pivot[k]}}
+		for a, j := range cols {
+			if pivot[a] == 0 {
+				continue
 			}
-		}
-		if len(s.of.Terms) == 0 {
-			continue
-		}
-		if pivot <= noise*size[k] {
-			return nil, false
-		}
-		s.of.Constant = matrix[k][n] / pivot
-		for a := k + 1; a < n; a++ {
-			for b := k + 1; b <= n; b++ {
-				matrix[a][b] -= matrix[k][a] * matrix[k][b] / pivot
+			s.of.addTerm(j, pivot[a]/pivot[k])
+			for b := range pivot {
+				part := pivot[a] * pivot[b] / pivot[k]
+				if matrix[a][b] -= part; math.Abs(matrix[a][b]) <= noise*math.Abs(part) {
+					matrix[a][b] = 0
+				}
 			}
 		}
 		squares = append(squares, s)
 	}
-	return squares, true
+	for a, first := range cols {
+		for b, second := range cols {
+			rest = append(rest, model.Product{A: model.Var(first), B: model.Var(second), Coef: matrix[a][b]})
+		}
+	}
+	return squares, model.CombineProducts(rest)
+}
+
+func largestDiagonal(matrix [][]float64) (at int) {
+	for k, row := range matrix {
+		if row[k] > matrix[at][at] {
+			at = k
+		}
+	}
+	return at
 }
