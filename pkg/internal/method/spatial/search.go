@@ -48,11 +48,11 @@ type search struct {
 
 // Solve is like [solve.Algorithm.Search]. No continuous decision may stand in the rows of an integer block.
 func Solve(run *reformulate.Run, statement *products.Statement) (solve.Verdict, error) {
-	slack, err := products.FindSlack(run.Context(), run.Engine, statement)
+	found, err := products.ExamineSides(run.Context(), run.Engine, statement)
 	if err != nil {
 		return solve.Unproved, err
 	}
-	s := &search{run: run, program: products.Lift(statement, slack), integerBlocks: integerBlocks(statement), lackingBound: math.Inf(1)}
+	s := &search{run: run, program: products.Lift(statement, found), integerBlocks: integerBlocks(statement), lackingBound: math.Inf(1)}
 	run.Count("cancelled products", float64(s.program.Cancelled))
 	s.curved = slices.ContainsFunc(s.program.Products, func(q products.Product) bool { return q.Use != products.Implied })
 	nodes := tree.NewSearch(s.program.Problem)

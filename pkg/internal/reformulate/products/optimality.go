@@ -35,7 +35,7 @@ type pricedRow struct {
 	rest, worth  Sum
 }
 
-func (p *Program) addOptimality(b *Block, slack Slack) *system {
+func (p *Program) addOptimality(b *Block, found Findings) *system {
 	sys := &system{Block: b, position: make(map[int]int, len(b.Cols))}
 	costs, _ := p.Coefficients(b.Cost)
 	reduced := make([]Sum, len(b.Cols))
@@ -44,19 +44,19 @@ func (p *Program) addOptimality(b *Block, slack Slack) *system {
 		reduced[k].add(costs[j], 1)
 	}
 	for _, i := range b.Rows {
-		r := p.priceRow(b, i, slack)
+		r := p.priceRow(b, i, found)
 		for j, coef := range r.coefficients {
 			reduced[sys.position[j]].addTimes(r.col, coef, -r.factor)
 		}
 		sys.rows = append(sys.rows, r)
 	}
 	for k, j := range b.Cols {
-		sys.worth = append(sys.worth, p.priceColumn(j, reduced[k], slack))
+		sys.worth = append(sys.worth, p.priceColumn(j, reduced[k], found))
 	}
 	return sys
 }
 
-func (p *Program) priceRow(b *Block, i int, slack Slack) pricedRow {
+func (p *Program) priceRow(b *Block, i int, found Findings) pricedRow {
 	row, lp, name := p.Rows[i], p.Problem, p.Form.Problem.Rows[i].Name
 	r := pricedRow{factor: 1}
 	r.coefficients, r.rest = p.Coefficients(row.Sum)
@@ -73,7 +73,8 @@ func (p *Program) priceRow(b *Block, i int, slack Slack) pricedRow {
 	}
 	lower := End{Index: index, IsRow: true, Value: lp.Rows[index].Lower}
 	upper := End{Index: index, IsRow: true, Upper: true, Value: lp.Rows[index].Upper}
-	pricesLower, pricesUpper := numeric.Finite(row.Lower) && !slack[Side{i, true, false}], numeric.Finite(row.Upper) && !slack[Side{i, true, true}]
+	found.narrow(i, true, &lp.Rows[index].Lower, &lp.Rows[index].Upper)
+	pricesLower, pricesUpper := numeric.Finite(row.Lower) && found[Side{i, true, false}] != Unpriced, numeric.Finite(row.Upper) && found[Side{i, true, true}] != Unpriced
 	switch {
 	case pricesLower && pricesUpper:
 		r.worth = p.priceEnds(Sum{}.plusTerm(r.col, r.factor), lower, upper, row.Lower, row.Upper)
@@ -87,6 +88,15 @@ func (p *Program) priceRow(b *Block, i int, slack Slack) pricedRow {
 		lp.Lower[r.col], lp.Upper[r.col] = 0, 0
 	}
 	return r
+}
+
+// narrow shrinks a range to the side that is always reached, if there is one.
+func (found Findings) narrow(index int, isRow bool, lower, upper *float64) {
+	if found[Side{index, isRow, false}] == Reached {
+		*upper = *lower
+	} else if found[Side{index, isRow, true}] == Reached {
+		*lower = *upper
+	}
 }
 
 func (s Sum) plusTerm(col int, coef float64) Sum {
@@ -104,9 +114,10 @@ func (p *Program) signed(col int, sign float64) End {
 	return End{Index: col, Upper: sign < 0}
 }
 
-func (p *Program) priceColumn(j int, reduced Sum, slack Slack) (worth Sum) {
+func (p *Program) priceColumn(j int, reduced Sum, found Findings) (worth Sum) {
 	lower, upper := End{Index: j, Value: p.Form.Lower[j]}, End{Index: j, Upper: true, Value: p.Form.Upper[j]}
-	pricesLower, pricesUpper := numeric.Finite(lower.Value) && !slack[Side{j, false, false}], numeric.Finite(upper.Value) && !slack[Side{j, false, true}]
+	found.narrow(j, false, &p.Problem.Lower[j], &p.Problem.Upper[j])
+	pricesLower, pricesUpper := numeric.Finite(lower.Value) && found[Side{j, false, false}] != Unpriced, numeric.Finite(upper.Value) && found[Side{j, false, true}] != Unpriced
 	switch {
 	case pricesLower && pricesUpper:
 		return p.priceEnds(reduced, lower, upper, lower.Value, upper.Value)

@@ -51,8 +51,8 @@ func (p *Program) Distance(e End, x []float64) float64 {
 	return value - e.Value
 }
 
-// Lift states a problem as a program. The sides in slack are known not to be reached by any optimal reply.
-func Lift(s *Statement, slack Slack) *Program {
+// Lift states a problem as a program. The findings may be nil.
+func Lift(s *Statement, found Findings) *Program {
 	f := s.Form
 	p := &Program{Statement: s, lifted: map[[2]int]int{}, origin: map[int]string{}, duals: map[string]int{},
 		Problem: &milp.Problem{Cost: make([]float64, len(f.Lower)), Lower: slices.Clone(f.Lower), Upper: slices.Clone(f.Upper), Integer: slices.Clone(f.Integer)}}
@@ -63,7 +63,7 @@ func Lift(s *Statement, slack Slack) *Program {
 	for k := range s.Blocks {
 		b := &s.Blocks[k]
 		if !b.Integer {
-			p.systems = append(p.systems, p.addOptimality(b, slack))
+			p.systems = append(p.systems, p.addOptimality(b, found))
 			continue
 		}
 		for _, i := range b.Rows {
@@ -87,7 +87,9 @@ func Lift(s *Statement, slack Slack) *Program {
 	}
 	p.Problem.Cost[p.one] = cost.Constant
 	for _, sys := range p.systems {
-		p.addStrongDuality(sys)
+		if !s.isConstant(sys.Block) { // there the findings say as much, and the row would leave the LP no interior
+			p.addStrongDuality(sys)
+		}
 	}
 	return p
 }

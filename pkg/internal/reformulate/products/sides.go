@@ -2,6 +2,10 @@
 //
 // Proof: complementarity gives a zero price to whatever is not tight. An LP over the block's rows, with the decisions anywhere
 // within their bounds, shows that it never is.
+//
+// Rule: in a block that no decision reaches, one optimal reply and its duals settle every side that either leaves slack.
+//
+// Proof: every optimal reply is complementary to every optimal dual solution.
 
 package products
 
@@ -24,23 +28,69 @@ type Side struct {
 	IsRow, Upper bool
 }
 
-// Slack is a set of sides that no optimal reply reaches.
-type Slack map[Side]bool
+// Finding is what is known of a side.
+type Finding int
 
-// FindSlack applies the rule to the blocks without integer columns.
-func FindSlack(ctx context.Context, engine milp.Engine, s *Statement) (Slack, error) {
-	slack := Slack{}
+// An Unpriced side has no price in any optimal dual solution. A Reached one is tight at every optimal reply.
+const (
+	Unpriced Finding = iota + 1
+	Reached
+)
+
+// Findings holds what is known, by side.
+type Findings map[Side]Finding
+
+// ExamineSides applies the rules to the blocks without integer columns.
+func ExamineSides(ctx context.Context, engine milp.Engine, s *Statement) (Findings, error) {
+	found := Findings{}
 	for k := range s.Blocks {
-		if b := &s.Blocks[k]; !b.Integer && len(b.Rows) > 0 {
-			if err := s.findSlack(ctx, engine, b, slack); err != nil && !errors.Is(err, milp.ErrDoubtful) {
-				return nil, err
+		b, examine := &s.Blocks[k], s.findSlack
+		if b.Integer {
+			continue
+		}
+		if s.isConstant(b) {
+			examine = s.settleSides
+		}
+		if err := examine(ctx, engine, b, found); err != nil && !errors.Is(err, milp.ErrDoubtful) {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+func (s *Statement) isConstant(b *Block) bool {
+	return len(b.Cost.Products) == 0 && len(s.RowDecisions(b)) == 0
+}
+
+func (s *Statement) settleSides(ctx context.Context, engine milp.Engine, b *Block, found Findings) error {
+	lp := s.BlockAt(b, s.Form.Lower)
+	solution, err := milp.SolveLP(ctx, engine, lp, milp.Limits{})
+	if err != nil || solution.Status != milp.Optimal {
+		return err
+	}
+	settle := func(index int, isRow bool, value, price, lower, upper float64) {
+		for side, end := range [...]float64{lower, upper} {
+			switch sign := float64(1 - 2*side); {
+			case sign*(value-end) > clearly*(1+math.Abs(value)):
+				found[Side{index, isRow, side == 1}] = Unpriced
+			case sign*price > clearly:
+				found[Side{index, isRow, side == 1}] = Reached
 			}
 		}
 	}
-	return slack, nil
+	for k, j := range b.Cols {
+		settle(j, false, solution.X[k], solution.ReducedCost[k], lp.Lower[k], lp.Upper[k])
+	}
+	for k, row := range lp.Rows {
+		settle(b.Rows[k], true, row.Activity(solution.X), solution.RowDual[k], row.Lower, row.Upper)
+	}
+	return nil
 }
 
-func (s *Statement) findSlack(ctx context.Context, engine milp.Engine, b *Block, slack Slack) error {
+func (s *Statement) findSlack(ctx context.Context, engine milp.Engine, b *Block, found Findings) error {
+	if len(b.Rows) == 0 {
+		return nil
+	}
 	lp, position := &milp.Problem{}, map[int]int{}
 	var sides []Side
 	var rows []int
@@ -62,7 +112,7 @@ func (s *Statement) findSlack(ctx context.Context, engine milp.Engine, b *Block,
 		} else {
 			side.Index = b.Cols[side.Index]
 		}
-		slack[side] = true
+		found[side] = Unpriced
 	}
 	return err
 }
