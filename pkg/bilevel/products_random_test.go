@@ -20,7 +20,7 @@ type productKind struct {
 	integerLeader, integerFollower               bool
 	prices, revenue, nearMiss, duals, dualIncome bool
 	inRows, noLinking, quadratic, pessimistic    bool
-	// market leaves the leader without rows, and so the duals without limits.
+	// market leaves the duals without limits, and the leader without coupling rows.
 	market bool
 }
 
@@ -62,9 +62,6 @@ func (k productKind) draw(seed uint64) *model.Problem {
 	}
 	leader, follower := linear(x, 2).Plus(linear(y, 3)).Plus(model.Const(whole(-2, 2))), linear(y, 3)
 	income := whole(-3, 3)
-	if k.market {
-		leader = linear(y, 3)
-	}
 	for i := range 2 + int(seed%2) {
 		name, coefs, middle := fmt.Sprint("row", i), []float64{whole(-2, 2), whole(-2, 2), whole(-2, 2)}, 0.0
 		for j, a := range coefs {

@@ -84,13 +84,10 @@ func (s *search) reply(l *clearing, offers box) (*half, error) {
 
 // tryQuantities finds the leader's best offers and prices at which the follower chooses the given quantities, and reports whether there are any.
 func (s *search) tryQuantities(quantities [][]float64) (priced bool, err error) {
-	f, p := s.Form, &milp.Problem{}
-	for _, j := range s.offers {
-		p.AddColumn(0, f.Lower[j], f.Upper[j], f.Integer[j])
-	}
+	f, p := s.Form, s.rules.Clone()
 	var multipliers [][]int
 	for k, l := range s.clearings {
-		multipliers = append(multipliers, l.addPrices(p, s.offers, quantities[k]))
+		multipliers = append(multipliers, l.addPrices(p, s.position, quantities[k]))
 	}
 	solution, err := milp.Solve(s.run.Context(), s.run.Engine, p, milp.Limits{Nodes: pricingNodes})
 	if s.guesses.work += method.Work(solution) + len(p.Cost); err != nil || solution.X == nil {
@@ -114,7 +111,7 @@ func (s *search) tryQuantities(quantities [][]float64) (priced bool, err error) 
 }
 
 // addPrices adds the conditions under which the quantities are optimal. It returns the column of each row's multiplier, or -1.
-func (l *clearing) addPrices(p *milp.Problem, offers []int, quantities []float64) (multipliers []int) {
+func (l *clearing) addPrices(p *milp.Problem, position func(offer int) int, quantities []float64) (multipliers []int) {
 	n := len(l.kept)
 	allowed := func(v int) (least, most float64) {
 		lower, upper := l.ends(v)
@@ -142,8 +139,7 @@ func (l *clearing) addPrices(p *milp.Problem, offers []int, quantities []float64
 	for j, col := range l.kept {
 		least, most := allowed(j)
 		if col.slope != 0 {
-			k, _ := slices.BinarySearch(offers, col.offer)
-			reduced[j].Append(k, col.slope)
+			reduced[j].Append(position(col.offer), col.slope)
 		}
 		reduced[j].Lower, reduced[j].Upper = least-col.cost, most-col.cost
 	}

@@ -6,6 +6,7 @@ import (
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/reformulate/products"
+	"stackelberg.example/bilevel/pkg/milp"
 )
 
 // Name is the method's, and Description says what it does.
@@ -21,11 +22,16 @@ const (
 	mostEntries = 20_000_000
 )
 
-// Market is a problem whose decisions stand only in the follower's costs, each alone in a column's. The leader has no rows, and its
-// cost in each block is linear but for a multiple of what the rows' duals pay for its own columns.
+// Market is a problem whose decisions reach the follower only through its costs, each alone in a column's. The leader's rows are
+// linear in the decisions, and its cost is linear but for a multiple, in each block, of what the rows' duals pay for its own columns.
 type Market struct {
 	*products.Statement
 	rounds []*round
+	// offers are the decisions that matter, ascending. They are the columns of rules, which has the leader's rows and their cost.
+	offers []int
+	rules  *milp.Problem
+	// ruleWeight is the total size of each offer's coefficients there.
+	ruleWeight []float64
 }
 
 // round is a block: one clearing of the market.
@@ -67,7 +73,7 @@ func Find(s *products.Statement) *Market {
 	for _, d := range f.Problem.Duals {
 		duals[d.Row] = int(d.Var)
 	}
-	if len(duals) == 0 || len(s.LeaderRows) > 0 {
+	if len(duals) == 0 {
 		return nil
 	}
 	m, places, entries := &Market{Statement: s}, map[int]place{}, 0
@@ -84,7 +90,7 @@ func Find(s *products.Statement) *Market {
 		}
 		m.rounds, entries = append(m.rounds, r), entries+len(r.rows)*(len(r.rows)+len(r.cols))
 	}
-	if entries > mostEntries || !m.shareCost(places) {
+	if entries > mostEntries || !m.findRules() || !m.shareCost(places) {
 		return nil
 	}
 	return m
@@ -99,7 +105,7 @@ func newRound(s *products.Statement, b *products.Block, duals map[string]int) *r
 	for _, j := range b.Cols {
 		c := column{index: j, lower: f.Lower[j], upper: f.Upper[j], cost: costs[j].Constant}
 		for _, t := range costs[j].Terms {
-			if c.own || max(-f.Lower[t.Var], f.Upper[t.Var]) > products.LargestBound {
+			if c.own {
 				return nil
 			}
 			c.own, c.offer, c.slope = true, int(t.Var), t.Coef
@@ -131,12 +137,58 @@ func newRound(s *products.Statement, b *products.Block, duals map[string]int) *r
 	return r
 }
 
+// findRules reports whether the leader's rows suit, and all offers are bounded.
+func (m *Market) findRules() bool {
+	f := m.Form
+	for _, r := range m.rounds {
+		for _, col := range r.cols {
+			if col.slope != 0 {
+				m.offers = append(m.offers, col.offer)
+			}
+		}
+	}
+	for _, i := range m.LeaderRows {
+		if len(m.Rows[i].Products) > 0 {
+			return false
+		}
+		m.offers = append(m.offers, m.Rows[i].Columns()...)
+	}
+	for _, t := range m.Cost.Terms {
+		if m.IsDecision[t.Var] {
+			m.offers = append(m.offers, int(t.Var))
+		}
+	}
+	slices.Sort(m.offers)
+	m.offers, m.rules = slices.Compact(m.offers), &milp.Problem{}
+	for _, j := range m.offers {
+		if !m.IsDecision[j] || max(-f.Lower[j], f.Upper[j]) > products.LargestBound {
+			return false
+		}
+		m.rules.AddColumn(0, f.Lower[j], f.Upper[j], f.Integer[j])
+	}
+	m.ruleWeight = make([]float64, len(m.offers))
+	for _, i := range m.LeaderRows {
+		row := m.Rows[i].Over(m.position)
+		for n, k := range row.Index {
+			m.ruleWeight[k] += math.Abs(row.Value[n])
+		}
+		m.rules.Rows = append(m.rules.Rows, row)
+	}
+	return true
+}
+
+func (m *Market) position(offer int) int {
+	k, _ := slices.BinarySearch(m.offers, offer)
+	return k
+}
+
 // shareCost hands the leader's cost out to the rounds, and reports whether it has the right shape.
 func (m *Market) shareCost(places map[int]place) bool {
 	for _, t := range m.Cost.Terms {
 		switch p := places[int(t.Var)]; {
-		case p.round == nil:
-			return false
+		case m.IsDecision[t.Var]:
+			k := m.position(int(t.Var))
+			m.rules.Cost[k], m.ruleWeight[k] = t.Coef, m.ruleWeight[k]+math.Abs(t.Coef)
 		case m.Form.IsFollower[t.Var]:
 			p.round.cols[p.at].leaderCost = t.Coef
 		default:

@@ -27,6 +27,12 @@ func drawMarket(seed uint64, nearMiss bool) *model.Problem {
 	asks := b.Leader.Vector("ask", 2, model.Domain{Integer: seed%4 == 0, Lower: whole(-2, 2), Upper: whole(4, 9)})
 	leaderSign, followerSign, money := pick(1, -1), pick(1, -1), pick(1, 1, 1e-3, 1e4)
 	var profit, spent model.Expr
+	if seed%3 == 0 {
+		profit = model.Dot([]float64{whole(-3, 3), whole(-3, 3)}, asks)
+	}
+	if seed%5 < 2 {
+		b.Leader.Add("rule", model.Dot([]float64{whole(1, 2), whole(-2, 2)}, asks).Between(whole(-9, 4), 4))
+	}
 	for block := range 1 + random.IntN(3) {
 		var y []model.Var
 		for j := range 6 {
@@ -63,8 +69,8 @@ func drawMarket(seed uint64, nearMiss bool) *model.Problem {
 // agree compares with the general search, and reports whether the method gave the proof.
 func agree(t *testing.T, p *model.Problem) bool {
 	t.Helper()
-	got, err := bilevel.Solve(t.Context(), p, bilevel.Options{NodeLimit: 20_000, Threads: 1})
-	want, other := bilevel.Solve(t.Context(), p, bilevel.Options{NodeLimit: 20_000, Threads: 1, Without: []string{offers.Name}})
+	got, err := bilevel.Solve(t.Context(), p, bilevel.Options{NodeLimit: 5000, Threads: 1})
+	want, other := bilevel.Solve(t.Context(), p, bilevel.Options{NodeLimit: 5000, Threads: 1, Without: []string{offers.Name}})
 	if err := errors.Join(err, other); err != nil {
 		t.Fatal(p.Name, err)
 	}

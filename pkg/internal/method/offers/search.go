@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/method"
-	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/tree"
 	"stackelberg.example/bilevel/pkg/milp"
@@ -21,23 +20,23 @@ type node struct {
 	box   *box
 	lists []leaves
 	bound float64
+	// preferred is the best point of the leader's own rules within the box.
+	preferred milp.Solution
 }
 
 type search struct {
 	*Market
 	run       *reformulate.Run
 	clearings []*clearing
-	// offers are the decisions that matter, ascending.
-	offers []int
-	// constant is the part of the leader's cost that is in no round, and unsettled the least bound of the nodes that were given up.
-	constant, unsettled float64
-	guesses             guesses
+	// unsettled is the least bound of the nodes that were given up.
+	unsettled float64
+	guesses   guesses
 }
 
 // Solve reports whether it has proved the run's incumbent optimal, or the problem infeasible. If not, and without an error, the
 // problem needs a more general search: a price has no bound unless the leader sells, or the numbers are too delicate.
 func (m *Market) Solve(run *reformulate.Run) (proved bool, err error) {
-	s := &search{Market: m, run: run, constant: m.Cost.Constant, unsettled: math.Inf(1)}
+	s := &search{Market: m, run: run, unsettled: math.Inf(1)}
 	defer func() {
 		for _, l := range s.clearings {
 			run.Count(method.Iterations, float64(l.work))
@@ -68,13 +67,10 @@ func (s *search) root() (*node, error) {
 			return nil, err
 		}
 		s.clearings = append(s.clearings, l)
-		for _, col := range r.cols {
-			if col.slope != 0 {
-				(*root.box)[col.offer] = [2]float64{f.Lower[col.offer], f.Upper[col.offer]}
-			}
-		}
 	}
-	s.offers = slices.Sorted(maps.Keys(*root.box))
+	for _, j := range s.offers {
+		(*root.box)[j] = [2]float64{f.Lower[j], f.Upper[j]}
+	}
 	for _, l := range s.clearings {
 		first, err := l.solved(s.run.Context(), leaf{box: root.box, bound: math.Inf(-1)})
 		if err != nil {
@@ -115,6 +111,9 @@ func (s *search) visit(n *node, isRoot bool) (children []*node, err error) {
 	if n.bound >= s.cutoff() {
 		return nil, nil
 	}
+	if n.preferred, err = s.applyRules(*n.box); err != nil || n.preferred.Status != milp.Optimal {
+		return nil, err
+	}
 	for k := range n.lists {
 		n.lists[k] = slices.Clone(n.lists[k])
 	}
@@ -130,13 +129,17 @@ func (s *search) visit(n *node, isRoot bool) (children []*node, err error) {
 		}
 	}
 	s.run.Count(Name, 1)
-	offer, at, found := s.dispute(n)
-	if !found {
+	worst, err := s.worstDispute(n)
+	if err != nil {
+		return nil, err
+	}
+	if worst.loss == 0 {
 		if _, err = s.tryQuantities(bestQuantities(n)); n.bound < s.cutoff() {
 			s.unsettled = min(s.unsettled, n.bound)
 		}
 		return nil, err
 	}
+	offer, at := worst.offer, worst.at
 	whole := (*n.box)[offer]
 	parts := [][2]float64{{whole[0], at}, {at, whole[1]}}
 	if s.Form.Integer[offer] {
@@ -145,14 +148,14 @@ func (s *search) visit(n *node, isRoot bool) (children []*node, err error) {
 	for _, part := range parts {
 		b := maps.Clone(*n.box)
 		b[offer] = part
-		children = append(children, &node{&b, slices.Clone(n.lists), n.bound})
+		children = append(children, &node{box: &b, lists: slices.Clone(n.lists), bound: n.bound})
 	}
 	return children, nil
 }
 
 // advance takes a step in each round's tree, and reports whether any had one to take.
 func (s *search) advance(n *node) (moved bool, err error) {
-	sum := s.constant
+	sum := s.Cost.Constant + n.preferred.Objective
 	for _, list := range n.lists {
 		if len(list) == 0 {
 			n.bound = math.Inf(1)
@@ -177,55 +180,4 @@ func (s *search) advance(n *node) (moved bool, err error) {
 	}
 	n.bound = max(n.bound, sum)
 	return moved, nil
-}
-
-// demand is what the best leaves need of an offer: at least least, and at most most. Stake is how much the cost may move with it.
-type demand struct {
-	least, most, stake float64
-}
-
-func (s *search) demands(n *node) map[int]demand {
-	demands := make(map[int]demand, len(s.offers))
-	for offer, ends := range *n.box {
-		demands[offer] = demand{least: ends[0], most: ends[1]}
-	}
-	for k, l := range s.clearings {
-		best := n.lists[k].best()
-		for _, j := range l.own {
-			col := l.kept[j]
-			if col.slope == 0 || best.prices == nil {
-				continue
-			}
-			d, ends, value := demands[col.offer], (*n.box)[col.offer], best.quantities.values[j]
-			even := min(max(-best.prices.values[j]/col.slope, ends[0]), ends[1])
-			capped, floored := inside(value, col.lower, 1), inside(value, col.upper, -1)
-			if col.slope < 0 {
-				capped, floored = floored, capped
-			}
-			if capped {
-				d.most = min(d.most, even)
-			}
-			if floored {
-				d.least = max(d.least, even)
-			}
-			d.stake += l.weight * math.Abs(col.slope) * (1 + math.Abs(value))
-			demands[col.offer] = d
-		}
-	}
-	return demands
-}
-
-// dispute returns the offer on which the rounds disagree most, and a value between what they need.
-func (s *search) dispute(n *node) (offer int, at float64, found bool) {
-	demands, worst := s.demands(n), 0.0
-	for _, j := range s.offers {
-		d := demands[j]
-		if s.Form.Integer[j] {
-			d.least, d.most = numeric.Ceil(d.least), numeric.Floor(d.most)
-		}
-		if loss := (d.least - d.most) * d.stake; inside(d.least, d.most, 1) && loss > worst {
-			offer, at, found, worst = j, (d.least+d.most)/2, true, loss
-		}
-	}
-	return offer, at, found
 }

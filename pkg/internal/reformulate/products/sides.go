@@ -102,7 +102,7 @@ func (s *Statement) findSlack(ctx context.Context, engine milp.Engine, b *Block,
 	for _, i := range b.Rows {
 		if r := s.Rows[i]; len(r.Products) == 0 {
 			sides = append(sides, Side{len(rows), true, false}, Side{len(rows), true, true})
-			rows, lp.Rows = append(rows, i), append(lp.Rows, r.over(func(j int) int { return position[j] }))
+			rows, lp.Rows = append(rows, i), append(lp.Rows, r.Over(func(j int) int { return position[j] }))
 		}
 	}
 	unreached, err := Unreached(ctx, engine, lp, sides)
@@ -161,8 +161,8 @@ func Unreached(ctx context.Context, engine milp.Engine, lp *milp.Problem, sides 
 	return unreached, nil
 }
 
-// over writes a linear row in other columns.
-func (r Row) over(position func(col int) int) milp.Row {
+// Over writes a linear row in other columns.
+func (r Row) Over(position func(col int) int) milp.Row {
 	row := milp.Row{Lower: r.Lower - r.Constant, Upper: r.Upper - r.Constant}
 	for _, t := range r.Terms {
 		row.Append(position(int(t.Var)), t.Coef)
@@ -187,7 +187,7 @@ func (s *Statement) BlockAt(b *Block, point []float64) *milp.Problem {
 	for _, i := range b.Rows {
 		r := s.Rows[i]
 		r.Sum = r.With(decided)
-		p.Rows = append(p.Rows, r.over(position))
+		p.Rows = append(p.Rows, r.Over(position))
 	}
 	return p
 }
