@@ -147,3 +147,16 @@ func TestDualsAndPessimismAreVerified(t *testing.T) {
 		t.Errorf("the pessimistic value is %v, or the optimistic point holds for it", r.Objective)
 	}
 }
+
+func TestProductsAndDualsAreStored(t *testing.T) {
+	market := func(weight int) *bilevel.Problem {
+		return bilevel.Must(bilevel.Parse(fmt.Sprintf(`leader max %d dual(need) * own; continuous ask <= 9
+			follower min ask * own + 5 rival; continuous own; continuous rival; st need: own + rival >= 2`, weight)))
+	}
+	f := Folder(t.TempDir())
+	solved(t, f, market(1), bilevel.Options{}, false)
+	if r := solved(t, f, market(1), bilevel.Options{}, true); r.Objective != 10 || r.Duals()["need"] != 5 {
+		t.Errorf("loaded %v with the duals %v", r.Objective, r.Duals())
+	}
+	solved(t, f, market(2), bilevel.Options{}, false)
+}

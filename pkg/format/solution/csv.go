@@ -12,7 +12,7 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// WriteCSV writes a result's point with one row per variable: its family, its level, its index in columns, and its value.
+// WriteCSV writes a result's point with one row per variable: its family, its level (or "dual"), its index in columns, and its value.
 // Text that a spreadsheet would run as a formula gets a leading apostrophe. It is an error if there is no point.
 func WriteCSV(out io.Writer, r *solve.Result) error {
 	if err := checkResult(r); err != nil {
@@ -23,11 +23,14 @@ func WriteCSV(out io.Writer, r *solve.Result) error {
 	}
 	families := r.Problem.Families()
 	header, places := csvHeader(families)
-	records := make([][]string, len(r.Point))
+	records, isDual := make([][]string, len(r.Point)), r.Problem.IsDual()
 	for f, family := range families {
 		for k, v := range family.Vars {
 			record := make([]string, len(header))
 			record[0], record[1], record[len(header)-1] = textfile.Defuse(family.Name), r.Problem.Vars[v].Level.String(), textfile.FormatNumber(r.Point[v])
+			if isDual[v] {
+				record[1] = "dual"
+			}
 			for part, text := range family.Index[k] {
 				record[places[f][part]] = textfile.Defuse(text)
 			}
