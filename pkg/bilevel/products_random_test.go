@@ -92,7 +92,8 @@ func (k productKind) draw(seed uint64) *model.Problem {
 	}
 	if k.prices {
 		bill := model.Mul(x[0], y[0]).Times(whole(1, 2)).Plus(model.Mul(x[1], y[1]).Times(whole(-2, 2)))
-		if follower = follower.Plus(bill); k.revenue {
+		follower = follower.Plus(bill)
+		if k.revenue {
 			leader = leader.Plus(bill.Times(income))
 		}
 		if k.revenue && k.nearMiss {

@@ -103,7 +103,8 @@ func TestProductsAreWrittenWholeOrRefused(t *testing.T) {
 			t.Fatalf("a plain problem was refused: %s", formattest.Show(p))
 		}
 		if prices := draw(model.Follower); prices != nil {
-			if p.SetObjectiveProducts(model.Follower, prices); checkRoundTrips(t, p) != 10 {
+			p.SetObjectiveProducts(model.Follower, prices)
+			if checkRoundTrips(t, p) != 10 {
 				t.Fatalf("an aux file took products in the follower's objective: %s", formattest.Show(p))
 			}
 		}

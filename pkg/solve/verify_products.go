@@ -24,7 +24,7 @@ func (r *Run) productObjection(point []float64) (string, error) {
 	}
 	at, err := f.FollowersAt(point)
 	if err != nil {
-		return "at that decision, " + err.Error(), nil
+		return "at that decision, " + err.Error(), nil //nolint:nilerr // numbers out of range object to the point, and do not end the search
 	}
 	if !at.Satisfies(point) { // its rows are scaled for this decision, and may be stricter
 		return at.Violations(point)[0].String(), nil

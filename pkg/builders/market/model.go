@@ -119,7 +119,8 @@ func (m *Model) Read(answer builders.Answer) (Solution, error) {
 	}
 	var s Solution
 	for u, unit := range m.Data.Units {
-		if s.Ask = append(s.Ask, unit.Cost); unit.Own {
+		s.Ask = append(s.Ask, unit.Cost)
+		if unit.Own {
 			s.Ask[u] = point[m.Ask[u]]
 		}
 	}

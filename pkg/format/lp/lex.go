@@ -166,9 +166,10 @@ func (s *scanner) scanWord() {
 func closingBracket(text []byte) int {
 	depth := 0
 	for n, c := range text {
-		if c == '[' {
+		switch c {
+		case '[':
 			depth++
-		} else if c == ']' {
+		case ']':
 			depth--
 		}
 		if depth < 0 {

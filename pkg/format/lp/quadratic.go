@@ -18,7 +18,8 @@ func (r *reader) bracket(sign float64) {
 		}
 		q := model.Product{Coef: sign * r.signs()}
 		if r.kind == number {
-			if q.Coef *= r.coefficient(); r.kind == '*' {
+			q.Coef *= r.coefficient()
+			if r.kind == '*' {
 				r.next()
 			}
 		}
@@ -27,7 +28,8 @@ func (r *reader) bracket(sign float64) {
 		if operator != '*' && operator != '^' {
 			r.expected("* or ^ within [ ]")
 		}
-		if r.next(); operator == '*' {
+		r.next()
+		if operator == '*' {
 			q.B = r.factor()
 		} else if q.B = q.A; r.kind != number || r.number() != 2 {
 			r.failf("the only power is ^ 2")
@@ -40,7 +42,8 @@ func (r *reader) bracket(sign float64) {
 	r.next()
 	halved := r.kind == '/'
 	if halved {
-		if r.next(); r.kind != number || r.number() != 2 {
+		r.next()
+		if r.kind != number || r.number() != 2 {
 			r.failf("expected 2 after ] /")
 		}
 	}

@@ -40,7 +40,8 @@ func (r *reader) quadraticLine(fields [][]byte) error {
 	var pair [2]model.Var
 	for k := range pair {
 		var found bool
-		if pair[k], found = r.columns.Find(fields[k]); !found {
+		pair[k], found = r.columns.Find(fields[k])
+		if !found {
 			return r.lines.Errorf("there is no column %q%s", fields[k], r.columns.Suggest(fields[k]))
 		}
 	}

@@ -61,7 +61,8 @@ func linearRoute(s *products.Statement, opts Options) (*ProductRoute, error) {
 	if linear != nil {
 		_, integer = linear.Form.IntegerFollower()
 		var j int
-		if j, continuous = linear.Form.ContinuousLinking(); continuous && opts.Pessimistic {
+		j, continuous = linear.Form.ContinuousLinking()
+		if continuous && opts.Pessimistic {
 			obstacle = "a continuous product of the leader's variables reaches the follower"
 			if j < len(f.Lower) {
 				obstacle = fmt.Sprintf("%q is continuous, so the optimum may not be attained", f.Name(j))

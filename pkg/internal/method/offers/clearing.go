@@ -65,7 +65,8 @@ func (c *condensed) load(engine milp.Engine) (*clearing, error) {
 		inDuals: slices.Repeat([]state{atLower}, size)} // which no solve wants, so that all bounds get set
 	rest := c.Clone()
 	for j, col := range c.kept {
-		if rest.Cost[j] = col.cost; col.own {
+		rest.Cost[j] = col.cost
+		if col.own {
 			l.own = append(l.own, j)
 			rest.AddColumn(0, 0, 0, false)
 		}
@@ -123,7 +124,8 @@ func (l *clearing) setBounds(m milp.Model, v int, lower, upper float64) {
 // solveQuantities returns nil if there are none.
 func (l *clearing) solveQuantities(ctx context.Context, fixes *fix) (*half, error) {
 	for v, s := range l.states(fixes) {
-		if s &= atLower | atUpper; s == l.inQuantities[v] {
+		s &= atLower | atUpper
+		if s == l.inQuantities[v] {
 			continue
 		}
 		lower, upper := l.ends(v)
@@ -156,7 +158,8 @@ func (l *clearing) solveQuantities(ctx context.Context, fixes *fix) (*half, erro
 func (l *clearing) solveDuals(ctx context.Context, fixes *fix, b box) (*half, error) {
 	n, changed := len(l.kept), false
 	for v, s := range l.states(fixes) {
-		if s &= unpricedLower | unpricedUpper; s != l.inDuals[v] {
+		s &= unpricedLower | unpricedUpper
+		if s != l.inDuals[v] {
 			l.relax(v, s)
 		}
 	}
@@ -201,7 +204,8 @@ func (l *clearing) relax(v int, s state) {
 	if s&unpricedUpper != 0 {
 		upper = math.Inf(1)
 	}
-	if l.inDuals[v] = s; own {
+	l.inDuals[v] = s
+	if own {
 		l.duals.SetBounds(n+twin, 0, upper)
 		upper = 0
 	}

@@ -72,7 +72,8 @@ func (r *round) condense(ctx context.Context, engine milp.Engine) (*condensed, e
 	}
 	for i, row := range r.rows {
 		e := &equation{terms: make([]float64, len(r.cols)), mix: make([]float64, len(r.rows)), leaderCost: row.leaderCost, lower: -row.upper, upper: -row.lower, defines: -1}
-		if e.mix[i] = 1; row.lower == row.upper {
+		e.mix[i] = 1
+		if row.lower == row.upper {
 			e.side, e.lower, e.upper = row.lower, 0, 0
 		}
 		for k, j := range row.at {

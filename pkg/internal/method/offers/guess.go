@@ -90,7 +90,8 @@ func (s *search) tryQuantities(quantities [][]float64) (priced bool, err error) 
 		multipliers = append(multipliers, l.addPrices(p, s.position, quantities[k]))
 	}
 	solution, err := milp.Solve(s.run.Context(), s.run.Engine, p, milp.Limits{Nodes: pricingNodes})
-	if s.guesses.work += method.Work(solution) + len(p.Cost); err != nil || solution.X == nil {
+	s.guesses.work += method.Work(solution) + len(p.Cost)
+	if err != nil || solution.X == nil {
 		return false, err
 	}
 	point := f.AnyPoint()
@@ -126,12 +127,14 @@ func (l *clearing) addPrices(p *milp.Problem, position func(offer int) int, quan
 	reduced := make([]milp.Row, n)
 	for i, row := range l.Rows {
 		least, most := allowed(n + i)
-		if multipliers = append(multipliers, -1); least == most {
+		multipliers = append(multipliers, -1)
+		if least == most {
 			continue
 		}
 		multipliers[i] = p.AddColumn(l.limiting[i].leaderCost, least, most, false)
 		for k, j := range row.Index {
-			if reduced[j].Append(multipliers[i], -row.Value[k]); l.kept[j].own {
+			reduced[j].Append(multipliers[i], -row.Value[k])
+			if l.kept[j].own {
 				p.Cost[multipliers[i]] -= l.weight * row.Value[k] * quantities[j]
 			}
 		}

@@ -47,12 +47,14 @@ func (list leaves) below(limit float64) leaves {
 // solved fills in the halves that a leaf lacks. It returns nil if the leaf is empty.
 func (l *clearing) solved(ctx context.Context, next leaf) (_ *leaf, err error) {
 	if next.quantities == nil {
-		if next.quantities, err = l.solveQuantities(ctx, next.fixes); next.quantities == nil {
+		next.quantities, err = l.solveQuantities(ctx, next.fixes)
+		if next.quantities == nil {
 			return nil, err
 		}
 	}
 	if next.prices == nil {
-		if next.prices, err = l.solveDuals(ctx, next.fixes, *next.box); next.prices == nil {
+		next.prices, err = l.solveDuals(ctx, next.fixes, *next.box)
+		if next.prices == nil {
 			return nil, err
 		}
 	}
@@ -114,7 +116,8 @@ func (l *clearing) advance(ctx context.Context, list leaves, b *box, limit float
 		best.branched = true
 	}
 	for _, child := range best.children {
-		if rest = rest.with(child); len(rest) > mostSolved {
+		rest = rest.with(child)
+		if len(rest) > mostSolved {
 			far := &rest[len(rest)-mostSolved]
 			*far = &leaf{fixes: (*far).fixes, box: (*far).box, bound: (*far).bound}
 		}
@@ -154,7 +157,8 @@ func (l *clearing) branch(ctx context.Context, at *leaf, pairs []pair, limit flo
 			}
 			score *= max(gain, least)
 		}
-		if fruitless++; score > best {
+		fruitless++
+		if score > best {
 			children, best, fruitless = open, score, 0
 		}
 		if fruitless >= lookahead || score >= most*most {

@@ -127,7 +127,8 @@ func newRound(s *products.Statement, b *products.Block, duals map[string]int) *r
 			if next.coefs[0] < 0 {
 				from, to = to, from
 			}
-			if c.lower, c.upper = max(c.lower, from), min(c.upper, to); c.lower > c.upper {
+			c.lower, c.upper = max(c.lower, from), min(c.upper, to)
+			if c.lower > c.upper {
 				return nil // perhaps only by rounding
 			}
 			continue

@@ -37,7 +37,8 @@ func drawMarket(seed uint64, nearMiss bool) *model.Problem {
 		var y []model.Var
 		for j := range 6 {
 			name, lower, upper := fmt.Sprint("y", block, "_", j), whole(-1, 0), whole(1, 6)
-			if y = append(y, b.Follower.Continuous(name, lower, pick(upper, upper, model.Inf))); random.IntN(2) == 0 || j < 3 {
+			y = append(y, b.Follower.Continuous(name, lower, pick(upper, upper, model.Inf)))
+			if random.IntN(2) == 0 || j < 3 {
 				b.Follower.Add("", y[j].Times(-2).AtLeast(-2*upper))
 			}
 			cost := pick(0, whole(-9, 9), whole(0, 9))

@@ -111,14 +111,16 @@ func (s *search) visit(n *node, isRoot bool) (children []*node, err error) {
 	if n.bound >= s.cutoff() {
 		return nil, nil
 	}
-	if n.preferred, err = s.applyRules(*n.box); err != nil || n.preferred.Status != milp.Optimal {
+	n.preferred, err = s.applyRules(*n.box)
+	if err != nil || n.preferred.Status != milp.Optimal {
 		return nil, err
 	}
 	for k := range n.lists {
 		n.lists[k] = slices.Clone(n.lists[k])
 	}
 	for moved := true; moved; {
-		if moved, err = s.advance(n); err != nil || n.bound >= s.cutoff() {
+		moved, err = s.advance(n)
+		if err != nil || n.bound >= s.cutoff() {
 			return nil, err
 		}
 		if isRoot {
@@ -134,7 +136,8 @@ func (s *search) visit(n *node, isRoot bool) (children []*node, err error) {
 		return nil, err
 	}
 	if worst.loss == 0 {
-		if _, err = s.tryQuantities(bestQuantities(n)); n.bound < s.cutoff() {
+		_, err = s.tryQuantities(bestQuantities(n))
+		if n.bound < s.cutoff() {
 			s.unsettled = min(s.unsettled, n.bound)
 		}
 		return nil, err
@@ -172,7 +175,8 @@ func (s *search) advance(n *node) (moved bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if n.lists[k] = list.below(s.cutoff() - others); len(n.lists[k]) == 0 {
+		n.lists[k] = list.below(s.cutoff() - others)
+		if len(n.lists[k]) == 0 {
 			n.bound = math.Inf(1)
 			return false, nil
 		}

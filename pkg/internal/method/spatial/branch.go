@@ -103,9 +103,10 @@ func (c *client) factorToSplit(w *tree.Worker, q products.Product) int {
 	best, widest := -1, 0.0
 	for _, j := range [...]int{q.A, q.B} {
 		isDecision := j < len(c.program.IsDecision) && c.program.IsDecision[j]
-		lower, upper, width := w.Lower[j], w.Upper[j], 0.0
+		lower, upper := w.Lower[j], w.Upper[j]
+		var width float64
 		switch {
-		case upper-lower <= narrowest*(1+min(math.Abs(lower), math.Abs(upper))), q.Use == products.Implied && !(isDecision && bounded(w, j)):
+		case upper-lower <= narrowest*(1+min(math.Abs(lower), math.Abs(upper))), q.Use == products.Implied && (!isDecision || !bounded(w, j)):
 			continue
 		case bounded(w, j) && c.program.Problem.Integer[j]:
 			width = 4 * decisionWidth
@@ -126,7 +127,7 @@ func (c *client) factorToSplit(w *tree.Worker, q products.Product) int {
 		}
 	}
 	// Without a bound on one factor, narrowing the other cannot end a ray.
-	if best >= 0 && math.IsInf(w.Value, -1) && bounded(w, best) && !c.program.Problem.Integer[best] && !(bounded(w, q.A) && bounded(w, q.B)) {
+	if best >= 0 && math.IsInf(w.Value, -1) && bounded(w, best) && !c.program.Problem.Integer[best] && (!bounded(w, q.A) || !bounded(w, q.B)) {
 		return -1
 	}
 	return best

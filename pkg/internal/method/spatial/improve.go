@@ -88,7 +88,8 @@ func (h *improver) holdIntegerBlocks(r *restriction, x []float64) (feasible bool
 			h.fix(r, j, x[j])
 		}
 		answer, work, err := h.ask(b, r.lower)
-		if h.work += work; answer == nil || answer.isRay || err != nil {
+		h.work += work
+		if answer == nil || answer.isRay || err != nil {
 			return false, err
 		}
 		r.rows = append(r.rows, answer.cut)
@@ -108,7 +109,8 @@ func (h *improver) descend(base restriction, x []float64) error {
 		if solution.Status == milp.Unbounded {
 			return h.claimUnbounded(solution.X)
 		}
-		if idle++; solution.X != nil && solution.Objective < numeric.Cutoff(cost, 0) {
+		idle++
+		if solution.X != nil && solution.Objective < numeric.Cutoff(cost, 0) {
 			x, best, cost, idle = solution.X, solution.X, solution.Objective, 1
 			if step == 0 {
 				idle = 0

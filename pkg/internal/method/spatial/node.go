@@ -41,7 +41,8 @@ func (n *nodeState) reset() {
 // Decide implements [tree.Client]. Each step returns once it has changed the node.
 func (c *client) Decide(w *tree.Worker) error {
 	x, unbounded := w.X, math.IsInf(w.Value, -1)
-	if c.addFacets(w, unbounded); w.Decided() {
+	c.addFacets(w, unbounded)
+	if w.Decided() {
 		return nil
 	}
 	if unbounded {
@@ -179,7 +180,8 @@ func (c *client) findPoints(w *tree.Worker, x []float64, discrete bool) error {
 			return err
 		}
 	}
-	if c.node.improved || !(discrete && unbounded) && !c.improver.effort.Allows(w, c.improver.work) {
+	mayProveUnbounded := discrete && unbounded
+	if c.node.improved || !mayProveUnbounded && !c.improver.effort.Allows(w, c.improver.work) {
 		return nil
 	}
 	c.node.improved = true

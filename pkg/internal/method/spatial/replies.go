@@ -66,7 +66,8 @@ func (s *search) ask(b integerBlock, x []float64) (r *reply, work int, err error
 	r = &reply{cut: p.Linear(products.Row{Sum: b.Cost.Minus(b.Cost.With(replied)), Lower: math.Inf(-1)})}
 	for _, i := range b.Rows {
 		row := p.Rows[i]
-		if row.Sum = row.With(replied); len(row.Terms)+len(row.Products) > 0 {
+		row.Sum = row.With(replied)
+		if len(row.Terms)+len(row.Products) > 0 {
 			r.needs = append(r.needs, row)
 		}
 	}

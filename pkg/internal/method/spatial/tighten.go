@@ -47,7 +47,8 @@ func (c *client) tightenFactors(w *tree.Worker, x []float64, alone bool) error {
 			}
 			cost[j] = sign
 			least, err := w.Least(cost, better...)
-			if cost[j] = 0; err != nil {
+			cost[j] = 0
+			if err != nil {
 				return err
 			}
 			if math.IsInf(least, 1) {

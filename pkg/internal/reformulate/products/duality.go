@@ -126,7 +126,8 @@ func (sys *system) multiples(wanted map[[2]int]float64) (alpha, beta []float64) 
 			if reached[e.to] {
 				continue
 			}
-			if reached[e.to], multiple[e.to] = true, multiple[queue[0]]+e.rise; math.Abs(multiple[e.to]) <= noise*math.Abs(e.rise) {
+			reached[e.to], multiple[e.to] = true, multiple[queue[0]]+e.rise
+			if math.Abs(multiple[e.to]) <= noise*math.Abs(e.rise) {
 				multiple[e.to] = 0
 			}
 			queue = append(queue, e.to)

@@ -92,9 +92,10 @@ func (p *Program) priceRow(b *Block, i int, found Findings) pricedRow {
 
 // narrow shrinks a range to the side that is always reached, if there is one.
 func (found Findings) narrow(index int, isRow bool, lower, upper *float64) {
-	if found[Side{index, isRow, false}] == Reached {
+	switch Reached {
+	case found[Side{index, isRow, false}]:
 		*upper = *lower
-	} else if found[Side{index, isRow, true}] == Reached {
+	case found[Side{index, isRow, true}]:
 		*lower = *upper
 	}
 }

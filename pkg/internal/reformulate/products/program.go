@@ -73,7 +73,8 @@ func Lift(s *Statement, found Findings) *Program {
 	}
 	for _, i := range s.LeaderRows {
 		r := s.Rows[i]
-		if r.Sum = p.cancel(r.Sum); math.IsInf(r.Lower, -1) {
+		r.Sum = p.cancel(r.Sum)
+		if math.IsInf(r.Lower, -1) {
 			r.Sum = p.completeSquares(r.Sum, 1)
 		} else if math.IsInf(r.Upper, 1) {
 			r.Sum = p.completeSquares(r.Sum, -1)

@@ -95,7 +95,8 @@ func (s *Statement) findSlack(ctx context.Context, engine milp.Engine, b *Block,
 	var sides []Side
 	var rows []int
 	for _, j := range slices.Concat(b.Cols, s.RowDecisions(b)) {
-		if position[j] = lp.AddColumn(0, s.Form.Lower[j], s.Form.Upper[j], false); !s.IsDecision[j] {
+		position[j] = lp.AddColumn(0, s.Form.Lower[j], s.Form.Upper[j], false)
+		if !s.IsDecision[j] {
 			sides = append(sides, Side{position[j], false, false}, Side{position[j], false, true})
 		}
 	}

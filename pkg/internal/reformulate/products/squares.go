@@ -74,7 +74,8 @@ func (p *Program) addSquare(sum *Sum, s square) {
 func factorize(products []model.Product, linear map[int]float64) (squares []square, rest []model.Product) {
 	cols := Sum{Products: products}.Columns()
 	slices.Sort(cols)
-	if cols = slices.Compact(cols); len(cols) > mostSquares {
+	cols = slices.Compact(cols)
+	if len(cols) > mostSquares {
 		return nil, products
 	}
 	// The last row and column of the symmetric matrix stand for the number 1.
@@ -102,7 +103,8 @@ func factorize(products []model.Product, linear map[int]float64) (squares []squa
 			s.of.addTerm(j, pivot[a]/pivot[k])
 			for b := range pivot {
 				part := pivot[a] * pivot[b] / pivot[k]
-				if matrix[a][b] -= part; math.Abs(matrix[a][b]) <= noise*math.Abs(part) {
+				matrix[a][b] -= part
+				if math.Abs(matrix[a][b]) <= noise*math.Abs(part) {
 					matrix[a][b] = 0
 				}
 			}
