@@ -127,7 +127,7 @@ func (w *Walk) from(point []float64) error {
 	if err := w.try(last); err != nil {
 		return err
 	}
-	if w.best != nil && w.random.Chance(0.5) {
+	if w.best != nil && w.random.Chance(0.5) { // half of the annealings explore, and half refine
 		last = w.best
 	}
 	// A step costs about a pivot per side or less, so an annealing is never much longer than the search so far.
