@@ -37,6 +37,7 @@ var trials = map[string]struct {
 	"covers": {families: lpAnswers}, "regions": {families: []family{varied(class{Linking: continuous, Follower: continuous, Followers: 3})}},
 	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
 	"support":      {families: []family{testproblems.Knockout}},
+	"cliques":      {families: []family{func(seed uint64) *model.Problem { return testproblems.CliqueGame(seed, 4) }}},
 	"small-budget": {families: []family{gridAttack}},
 	"max-flow":     {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
 }

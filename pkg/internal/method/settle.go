@@ -15,6 +15,9 @@ import (
 // ErrUnbounded ends a search that has proved the problem unbounded.
 var ErrUnbounded = errors.New("the leader's cost has no lower limit")
 
+// ErrUndecided ends a method that has done what it can, so that a more general one goes on.
+var ErrUndecided = errors.New("the method's point and bound do not meet")
+
 // suspectDepth is the depth from which branching on an unbounded integer column may be leading nowhere.
 const suspectDepth = 40
 

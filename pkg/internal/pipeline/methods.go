@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"stackelberg.example/bilevel/pkg/internal/method/budget"
+	"stackelberg.example/bilevel/pkg/internal/method/cliques"
 	"stackelberg.example/bilevel/pkg/internal/method/covers"
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
@@ -23,6 +24,7 @@ type Method struct {
 	// Pessimistic reports whether it also serves a pessimistic leader there. It may be nil.
 	Pessimistic func(s *structure.Structure) bool
 	// Solve is like [solve.Algorithm.Search]. The form has passed [reformulate.Run.PlainlyInfeasible].
+	// With the error method.ErrUndecided it leaves its points and its bound to the next method that applies, or to the tree.
 	Solve func(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error)
 }
 
@@ -36,6 +38,8 @@ var methods = []Method{
 		Applies: network.IsPathGame, Pessimistic: tiesAreEqual, Solve: network.SolvePathGame},
 	{Name: network.DualName, Description: "branch and cut on the follower's dual, with proved penalties for closed arcs",
 		Applies: network.IsFlowGame, Pessimistic: tiesAreEqual, Solve: network.SolveFlowGame},
+	{Name: cliques.Name, Description: "counting the edges that must survive, against a partition of the vertices",
+		Applies: cliques.Applies, Pessimistic: tiesAreEqual, Solve: cliques.Solve},
 	{Name: budget.Name, Description: "a search over the decisions within the budget, bounded by repaired replies",
 		Applies: budget.Applies, Pessimistic: tiesAreEqual, Solve: budget.Solve},
 	{Name: support.Name, Description: "branching on the binaries that shut a reply out",

@@ -2,9 +2,11 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/method"
 	"stackelberg.example/bilevel/pkg/internal/method/complementarity"
 	"stackelberg.example/bilevel/pkg/internal/method/network"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
@@ -141,8 +143,12 @@ func searchLinear(user *reformulate.Run, opts Options, tree Tree) (solve.Verdict
 		run.Count(Presolve, float64(max(removed, 0)))
 	}
 	run.SetNote(route.Note)
-	if route.Method != nil {
-		return route.Method.Solve(run, route.Structure)
+	for m, without := route.Method, slices.Clone(opts.Without); m != nil; m = route.pick(opts.Pessimistic, without) {
+		verdict, err := m.Solve(run, route.Structure)
+		if !errors.Is(err, method.ErrUndecided) {
+			return verdict, err
+		}
+		without = append(without, m.Name)
 	}
 	return tree(run, route.Structure)
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // Restriction is a problem in which the leader only takes choices away. All its columns are binaries, and setting one
-// tightens some rows of the follower, loosens no row of either player, and is no gain by itself. The objectives may be anything.
+// tightens some rows of the follower and loosens no row of either player. The objectives may be anything.
 type Restriction struct {
 	// Switched lists the follower's rows that hold a binary. Each has one, and a single side.
 	Switched []int
@@ -15,17 +15,24 @@ type Restriction struct {
 	Budgets []int
 	// Depth is the most binaries that the budgets allow at once.
 	Depth int
+	// Gainful lists the binaries that are a gain by themselves, by their position among the leader's columns.
+	Gainful []int
 }
 
 func findRestriction(s *Structure) *Restriction {
 	f := s.Form
 	isLeaders := func(j int) bool { return !f.IsFollower[j] }
 	if len(f.Linking) == 0 || slices.ContainsFunc(f.LeaderCols, func(j int) bool {
-		return !f.Integer[j] || f.Lower[j] != 0 || f.Upper[j] != 1 || f.Cost[j] < 0 || s.Locks[j][Down]
+		return !f.Integer[j] || f.Lower[j] != 0 || f.Upper[j] != 1 || s.Locks[j][Down]
 	}) {
 		return nil
 	}
 	found := &Restriction{Depth: len(f.LeaderCols)}
+	for k, j := range f.LeaderCols {
+		if f.Cost[j] < 0 {
+			found.Gainful = append(found.Gainful, k)
+		}
+	}
 	for _, i := range f.FollowerRows {
 		switch leader, _ := f.Split(i); len(leader.Index) {
 		case 0:

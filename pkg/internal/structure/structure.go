@@ -30,6 +30,7 @@ type Structure struct {
 	Network     *NetworkGame
 	Decisions   *Decisions
 	Restriction *Restriction
+	Clique      *CliqueGame
 }
 
 // The directions of a move, which index [Structure.Locks].
@@ -49,6 +50,7 @@ func Find(f, users *solve.Form) *Structure {
 	s.Network = findNetwork(s)
 	s.Decisions = findDecisions(f)
 	s.Restriction = findRestriction(s)
+	s.Clique = findCliqueGame(s)
 	return s
 }
 
@@ -66,11 +68,12 @@ func (s *Structure) Findings() []string {
 	add(s.Game != nil && s.Game.Monotone, "monotone interdiction game")
 	add(s.Game != nil && !s.Game.Monotone, "interdiction game")
 	add(s.Knapsack != nil, "one knapsack per level")
+	add(s.Clique != nil, "clique follower")
 	add(s.Network != nil, "network follower")
 	if d := s.Decisions; d != nil && d.Loosens {
 		add(true, "at most %d of %d binaries chosen, not monotone", d.Most, len(d.Items))
 	}
-	add(s.Restriction != nil && s.Game == nil, "the leader only takes choices away")
+	add(s.Restriction != nil && len(s.Restriction.Gainful) == 0 && s.Game == nil, "the leader only takes choices away")
 	return findings
 }
 

@@ -12,4 +12,6 @@
 //
 // For a pessimistic leader, a reply that costs the follower h(S) or less and does not beat the incumbent must be shut out too.
 // Where it stays feasible it is either optimal, and then a bad tie, or it is beaten by a reply below the threshold.
+//
+// The follower is linear, or else integer in a zero-sum game.
 package support

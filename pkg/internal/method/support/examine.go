@@ -19,8 +19,10 @@ const tieNoise = 1e-13
 type evaluator struct {
 	// thresholds caps the leader's cost, and worstTies the follower's while it maximises the leader's.
 	replies, thresholds, worstTies *program
-	ties                           *solve.Ties
-	solves                         int
+	// modest caps the follower's cost in an integer game, and uses as little as it can of what may be banned.
+	modest *program
+	ties   *solve.Ties
+	solves int
 }
 
 func (w *worker) load() (err error) {
@@ -47,7 +49,7 @@ func (w *worker) load() (err error) {
 
 func (w *worker) close() {
 	w.run.Count(Name, float64(w.solves))
-	for _, p := range []*program{w.replies, w.thresholds, w.worstTies} {
+	for _, p := range []*program{w.replies, w.thresholds, w.worstTies, w.modest} {
 		if p != nil && p.model != nil {
 			p.model.Close()
 		}
@@ -86,6 +88,9 @@ func (w *worker) raiseThreshold(n *node) (hopeful bool, err error) {
 // examine settles a node's own decision. Unless it closes the node, afterwards some reply has to be shut out: the one
 // that it returns, or one that the threshold shows.
 func (w *worker) examine(n *node) (forced *reply, fate solve.Fate, err error) {
+	if w.zeroSum > 0 {
+		return w.examineGame(n)
+	}
 	if err := w.load(); err != nil {
 		return nil, "", err
 	}

@@ -123,8 +123,14 @@ func (l *layout) ownBounds(index int) limit {
 	return limit{index, p.Lower[index], p.Upper[index]}
 }
 
-// solve applies a decision, and a cap on the last row.
+// solve is for the LP under a decision, with a cap on the last row.
 func (p *program) solve(ctx context.Context, decision []int, most float64) (milp.Solution, error) {
+	p.narrow(decision, most)
+	return p.model.SolveLP(ctx, milp.Limits{})
+}
+
+// narrow applies a decision, and a cap on the last row.
+func (p *program) narrow(decision []int, most float64) {
 	for _, l := range p.narrowed {
 		p.setBounds(p.layout.ownBounds(l.index))
 	}
@@ -140,5 +146,4 @@ func (p *program) solve(ctx context.Context, decision []int, most float64) (milp
 		}
 	}
 	p.model.SetRowBounds(p.capRow, math.Inf(-1), most)
-	return p.model.SolveLP(ctx, milp.Limits{})
 }

@@ -14,7 +14,7 @@ import (
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// Name switches the method off, and counts its LPs.
+// Name switches the method off, and counts its solves of the follower.
 const Name = "support"
 
 // The search is exponential in the number of binaries that can be set. Beyond mostDepth a tree with LP bounds is the
@@ -24,9 +24,9 @@ const mostDepth, mostGameDepth = 12, 3
 // splitDepth is where the tree is cut into tasks for several workers.
 const splitDepth = 2
 
-// Applies reports whether the leader only takes a few choices from a linear follower.
+// Applies reports whether the leader only takes a few choices from a linear follower, or from an integer one in a zero-sum game.
 func Applies(s *structure.Structure) bool {
-	if s.Restriction == nil || !s.LinearFollower {
+	if s.Restriction == nil || !isIntegerGame(s) && (!s.LinearFollower || len(s.Restriction.Gainful) > 0) {
 		return false
 	}
 	return s.Restriction.Depth <= mostGameDepth || s.Restriction.Depth <= mostDepth && (s.Game == nil || !s.Game.Monotone)
@@ -37,7 +37,7 @@ func ServesPessimist(s *structure.Structure) bool { return len(s.Form.Coupling) 
 
 // Solve is like [solve.Algorithm.Search].
 func Solve(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) {
-	shared := &search{run: run, layout: newLayout(run.Form, s.Restriction), budgets: s.Restriction.Budgets}
+	shared := &search{run: run, layout: newLayout(run.Form, s.Restriction), budgets: s.Restriction.Budgets, gainful: s.Restriction.Gainful, target: math.Inf(1)}
 	workers := make([]*worker, max(run.Options.Threads, 1))
 	for k := range workers {
 		workers[k] = &worker{search: shared}
@@ -48,6 +48,10 @@ func Solve(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) 
 		return solve.Exhausted, err
 	}
 	run.RaiseBound(highPoint.Bound)
+	if isIntegerGame(s) {
+		shared.zeroSum = s.ZeroSum
+		return solve.Exhausted, shared.searchGame(s.Restriction.Depth, highPoint.Bound, workers)
+	}
 	// The shallow searches cost little beside the last, and give it a good incumbent and many replies.
 	for depth := min(1, s.Restriction.Depth); depth <= s.Restriction.Depth && err == nil; depth++ {
 		err = shared.searchTo(depth, workers)
@@ -63,18 +67,26 @@ type search struct {
 	run     *reformulate.Run
 	layout  *layout
 	budgets []int
+	gainful []int
 	ids     atomic.Int64
+	// zeroSum is that of the structure in an integer game, and otherwise 0. There a search looks only for decisions below target.
+	zeroSum, target float64
 }
 
-// searchTo settles every decision of at most depth binaries.
-func (s *search) searchTo(depth int, workers []*worker) error {
+// root stands for the decisions of at most depth binaries.
+func (s *search) root(depth int) node {
 	root := node{open: newSet(len(s.layout.limits)), left: depth, threshold: math.Inf(-1)}
 	for k := range s.layout.limits {
 		root.open.add(k)
 	}
+	return root
+}
+
+// searchTo settles every decision of at most depth binaries.
+func (s *search) searchTo(depth int, workers []*worker) error {
 	first := workers[0]
 	first.tasks, first.splits = nil, len(workers) > 1 && depth > splitDepth
-	if err := first.resume(root); err != nil || !first.splits {
+	if err := first.resume(s.root(depth)); err != nil || !first.splits {
 		return err
 	}
 	first.splits = false

@@ -34,6 +34,8 @@ type worker struct {
 	// With splits, the nodes at splitDepth go to tasks in place of being searched.
 	splits bool
 	tasks  []node
+	// best is the last decision with which the worker improved the incumbent of an integer game.
+	best []int
 }
 
 // resume searches a node's subtree, with no state from its ancestors.
@@ -74,7 +76,9 @@ func (w *worker) ownCost(decision []int) (cost float64) {
 // blockers calls visit for each known reply that every better decision of a node must shut out.
 func (w *worker) blockers(n *node, visit func(*reply)) {
 	below, tie, bad := n.threshold-numeric.Slack(math.Abs(n.threshold))/10, math.Inf(-1), math.Inf(1)
-	if w.run.Options.Pessimistic {
+	if w.zeroSum > 0 {
+		tie, bad = math.Inf(1), w.cutoff()-w.ownCost(n.decision)
+	} else if w.run.Options.Pessimistic {
 		tie, bad = n.threshold+tieNoise*math.Abs(n.threshold), w.run.Cutoff()-w.ownCost(n.decision)
 	}
 	for _, r := range w.feasible[len(n.decision)] {
@@ -104,6 +108,11 @@ func (w *worker) candidates(n *node, forced *reply) set {
 		consider(forced)
 	}
 	w.blockers(n, consider)
+	for _, k := range w.gainful { // it may make up for a reply that stays open
+		if candidates != nil && n.open.has(k) {
+			candidates.add(k)
+		}
+	}
 	return candidates
 }
 
@@ -118,7 +127,7 @@ func (w *worker) visit(n node) error {
 		return nil
 	}
 	w.closeUnaffordable(&n)
-	if w.isHopeless(&n, w.candidates(&n, nil)) {
+	if w.isHopeless(&n, w.candidates(&n, nil)) || w.needsTooMany(&n) {
 		return nil
 	}
 	if err := w.run.CountNode(); err != nil {
@@ -173,6 +182,9 @@ func (w *worker) ranked(n *node, candidates set) []int {
 				}
 			}
 		})
+	}
+	for _, k := range w.gainful {
+		hits[k] = math.MaxInt
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(hits[b], hits[a]) })
 	return order
