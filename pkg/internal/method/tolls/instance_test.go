@@ -186,11 +186,11 @@ func (in instance) addTolls(b *model.Builder, s spelling) (tolls []model.Var, fe
 func (in instance) problem(t *testing.T, s spelling) *model.Problem {
 	b := model.New("tolls")
 	tolls, fees := in.addTolls(b, s)
-	revenue, follower, travel, loads := fees.Times(-1), b.Follower, model.Expr{}, make([]model.Expr, len(in.roads))
+	revenue, follower, travel, loads := []model.Linear{fees.Times(-1)}, b.Follower, []model.Linear{}, make([]model.Expr, len(in.roads))
 	for k, trips := range s.flows(in.trips) {
 		if s.several && k > 0 {
-			s.maximize(follower, travel.Times(-1))
-			follower, travel = b.AddFollower(), model.Expr{}
+			s.maximize(follower, model.Sum(travel...).Times(-1))
+			follower, travel = b.AddFollower(), nil
 		}
 		// people is the demand that a unit of flow stands for.
 		people, weight, supply, outflow := trips[0].demand, 1.0, make([]float64, in.nodes), make([]model.Expr, in.nodes)
@@ -213,11 +213,13 @@ func (in instance) problem(t *testing.T, s spelling) *model.Problem {
 				flow = follower.Continuous(name, 0, model.Inf).Times(s.factor())
 			}
 			for v, toll := range tolls {
-				price = price.Plus(toll.Times(road.rates[v] * (1 + trips[0].surcharge)))
+				if rate, has := road.rates[v]; has {
+					price = price.Plus(toll.Times(rate * (1 + trips[0].surcharge)))
+				}
 			}
 			paid := model.Mul(price, flow)
-			travel = travel.Plus(paid.Plus(flow.Times(road.cost)).Times(weight))
-			revenue = revenue.Plus(paid.Times(people * (1 - road.leak))).Minus(flow.Times(people * road.upkeep))
+			travel = append(travel, paid.Plus(flow.Times(road.cost)).Times(weight))
+			revenue = append(revenue, paid.Times(people*(1-road.leak)), flow.Times(-people*road.upkeep))
 			outflow[road.from], outflow[road.to], loads[r] = outflow[road.from].Plus(flow), outflow[road.to].Minus(flow), loads[r].Plus(flow.Times(people))
 		}
 		for i, node := range s.order(in.nodes) {
@@ -229,12 +231,12 @@ func (in instance) problem(t *testing.T, s spelling) *model.Problem {
 			}
 		}
 	}
-	s.maximize(follower, travel.Times(-1))
+	s.maximize(follower, model.Sum(travel...).Times(-1))
 	for r, road := range in.roads {
 		if road.capacity > 0 {
 			follower.Add(fmt.Sprint("capacity", r), loads[r].AtMost(road.capacity))
 		}
 	}
-	s.maximize(b.Leader, revenue)
+	s.maximize(b.Leader, model.Sum(revenue...))
 	return testproblems.Built(t, b)
 }

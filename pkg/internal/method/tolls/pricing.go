@@ -136,7 +136,7 @@ func (p *pricer) priceTraveller(r *program, k int, solution milp.Solution) {
 	p.least[k] = 0
 	threshold := math.Inf(1)
 	for _, route := range v.open {
-		cost := 0.0
+		var cost float64
 		if i, isListed := slices.BinarySearch(listed, route); isListed {
 			cost = max(solution.ReducedCost[r.firstColumn[k]+i], 0)
 			if !v.measure(route) {

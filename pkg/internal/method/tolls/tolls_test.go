@@ -11,6 +11,7 @@ import (
 	"stackelberg.example/bilevel/pkg/bilevel"
 	builder "stackelberg.example/bilevel/pkg/builders/toll"
 	"stackelberg.example/bilevel/pkg/internal/method/tolls"
+	"stackelberg.example/bilevel/pkg/internal/reformulate/products"
 	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
@@ -328,5 +329,50 @@ func BenchmarkCity(b *testing.B) {
 	p := city(10, 10, 30, 1)
 	for b.Loop() {
 		bilevel.Must(bilevel.Solve(b.Context(), p, bilevel.Options{}))
+	}
+}
+
+// The heuristics find most optima early, which would hide a bound that cuts one off.
+func TestBoundsAloneLeadToTheOptimum(t *testing.T) {
+	for seed := range testproblems.Count(60) {
+		draw := seeded.New(seed)
+		in := drawInstance(draw, 10, 16, 4, 9)
+		if seed%2 == 0 {
+			in = drawHighway(draw, 8, 8)
+		}
+		[]variation{all(), caps, all(minimums, caps), sharedTolls, all(costsTimes(0.375), integers, fees)}[seed%5](draw, &in)
+		p := in.problem(t, spelling{})
+		want, f := solved(t, p, bilevel.Options{}), bilevel.Must(solve.NewProductForm(p))
+		cost := f.CostOf(want.Objective)
+		leaf := tolls.Find(products.State(f)).Plan(t.Context()).LeastLeaf(t, cost+1e-3*(1+math.Abs(cost)))
+		if want.Status != solve.Optimal || !near(f.Objective(leaf), want.Objective) {
+			t.Errorf("seed %d: the best leaf has %v, and the solve is %v at %v", seed, f.Objective(leaf), want.Status, want.Objective)
+		}
+	}
+}
+
+func TestUnitsAndHugeNumbersChangeNothing(t *testing.T) {
+	for seed := range testproblems.Count(12) {
+		draw := seeded.New(seed)
+		in := drawInstance(draw, 10, 16, 4, 9)
+		want := solved(t, in.problem(t, spelling{}), bilevel.Options{}).Objective
+		for _, c := range []struct {
+			factor float64
+			vary   variation
+		}{
+			{1e7, costsTimes(1e7)},
+			{1e-3, costsTimes(1e-3)},
+			{1e-6, eachTrip(func(_ *seeded.Source, t *trip) { t.demand *= 1e-6 })},
+			{1, eachToll(func(_ *seeded.Source, t *toll) { t.upper = 1e12 })},
+			{1, func(_ *seeded.Source, in *instance) { in.roads = append(in.roads, road{from: 0, to: 5, cost: 1e12}) }},
+			{1, func(_ *seeded.Source, in *instance) { // the first trip starts far away
+				in.roads = append(in.roads, road{from: in.nodes, to: in.trips[0].origin, cost: 1e9})
+				in.trips[0].origin, in.nodes = in.nodes, in.nodes+1
+			}},
+		} {
+			changed := instance{nodes: in.nodes, tolls: slices.Clone(in.tolls), roads: slices.Clone(in.roads), trips: slices.Clone(in.trips)}
+			c.vary(draw, &changed)
+			agree(t, seed, changed, spelling{several: true}, c.factor*want)
+		}
 	}
 }
