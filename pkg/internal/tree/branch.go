@@ -53,21 +53,21 @@ func (w *Worker) Integers() []int { return w.integers }
 // it returns nil and branches, or leaves the node undecided if it cannot.
 func (w *Worker) Rounded() []float64 {
 	w.point = append(w.point[:0], w.X...)
-	moved, largest, costChange := -1, 0.0, 0.0
+	moved, largest, farthest, costChange := -1, 0.0, 0.0, 0.0
 	for _, j := range w.integers {
 		w.point[j] = math.RoundToEven(w.X[j]) + 0
 		if w.point[j] == w.X[j] {
 			continue
 		}
 		step := w.point[j] - w.X[j]
-		costChange += w.problem.Cost[j] * step
+		farthest, costChange = max(farthest, math.Abs(step)), costChange+w.problem.Cost[j]*step
 		if w.X[j] > w.Lower[j] && w.X[j] < w.Upper[j] && math.Abs(step) > largest {
 			moved, largest = j, math.Abs(step)
 		}
 	}
 	// Continuous columns have adapted to the unrounded values, so beside them only noise may be rounded away.
 	harmless := moved < 0 || (len(w.integers) == w.n || largest <= integerNoise) && costChange <= w.valueNoise()
-	if w.search.delicate && len(w.integers) < w.n && !slices.Equal(w.point, w.X) {
+	if w.search.delicate && len(w.integers) < w.n && w.search.leverage*farthest > boundNoise/10 {
 		harmless = w.solveAgain()
 	}
 	if harmless && w.satisfiesRows(w.point) {

@@ -9,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/pkg/internal/certify"
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
@@ -52,6 +53,8 @@ type Search struct {
 	spacing []float64 // per row: see spacingOf
 	// delicate says that large coefficients can turn a tiny step of an integer column into a large one of the others.
 	delicate bool
+	// leverage is then the most that any row magnifies such a step.
+	leverage float64
 	workers  []*Worker
 	history  history
 	lasting  []*milp.Row // the cuts that the root was branched on with
@@ -73,6 +76,9 @@ type Search struct {
 func NewSearch(p *milp.Problem, watched ...int) *Search {
 	s := &Search{Memory: defaultMemory, problem: p, watched: watched, history: make(history, len(p.Cost)+len(p.Rows)+1)}
 	s.wake.L, s.delicate = &s.mu, certify.Delicate(p)
+	if s.delicate {
+		s.leverage = leverage(p.Rows)
+	}
 	for _, r := range p.Rows {
 		s.spacing = append(s.spacing, spacingOf(r, p.Integer))
 	}
@@ -199,3 +205,12 @@ func (s *Search) fail(err error) {
 
 // Problem is the program being searched.
 func (s *Search) Problem() *milp.Problem { return s.problem }
+
+func leverage(rows []milp.Row) float64 {
+	most := 1.0
+	for _, r := range rows {
+		smallest, largest := numeric.Extremes(r.Value)
+		most = max(most, largest/min(smallest, 1))
+	}
+	return most
+}
