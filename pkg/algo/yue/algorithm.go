@@ -17,8 +17,8 @@ const minEpsilon = 1e-5
 
 // Algorithm is the decomposition of Yue, Gao, Zeng and You.
 //
-// An iteration counts as a node. Its [solve.Result.Stats] count "patterns" and "master nodes",
-// the MILPs that all masters took together.
+// An iteration counts as a node. Its [solve.Result.Stats] count "patterns", "master nodes", the MILPs that
+// all masters took together, and "tightenings" and "rays", the points of a master that each of those ruled out.
 //
 // The Value of an iteration event is the paper's LB, the master's value, and its Incumbent is
 // UB. Its Bound is what has been proved, which lags behind LB once epsilon has removed anything.

@@ -31,18 +31,22 @@ type block struct {
 	// and the continuous ones that the pattern leaves no choice about.
 	reply     []float64
 	fixedCost float64
-	// direct are the rows with no variable of value: whether the pattern fits them is read off z alone.
-	direct []linking.Row
+	// direct are the rows in which no variable has to be weighed against another row: whether the pattern fits them
+	// is read off z, and off lightest, the reply with each such variable at its harmless bound.
+	direct   []linking.Row
+	lightest []float64
 	// value is the follower's program with y = y^j, in the form's columns cols. It is nil if there are none.
 	value *program
 	cols  []int
+	// rows are the form's rows in value.
+	rows []int
 	// violation is the projection test (79), (83)-(85): the least sum of the t by which value's rows
 	// must be widened. It is nil if the leader affects none of them.
 	violation *program
 }
 
-func newBlock(f *solve.Form, rows []linking.Row, reply []float64) *block {
-	b := &block{reply: slices.Clone(reply)}
+func newBlock(f *solve.Form, followerRows []int, rows []linking.Row, reply []float64) *block {
+	b := &block{reply: slices.Clone(reply), lightest: slices.Clone(reply)}
 	lower, upper := patternBounds(f, reply)
 	value, position := &program{}, map[int]int{}
 	for _, j := range f.FollowerCols {
@@ -53,8 +57,10 @@ func newBlock(f *solve.Form, rows []linking.Row, reply []float64) *block {
 			b.fixedCost += f.FollowerCost[j] * reply[j]
 		}
 	}
-	var units []float64
-	for _, i := range f.FollowerRows {
+	tenderOf := func(i int) linking.Row {
+		return rows[slices.IndexFunc(rows, func(r linking.Row) bool { return r.Index == i })]
+	}
+	for _, i := range followerRows {
 		row := f.Rows[i]
 		own, outer := milp.Row{Lower: row.Lower, Upper: row.Upper}, milp.Row{}
 		for k, j := range row.Index {
@@ -67,17 +73,17 @@ func newBlock(f *solve.Form, rows []linking.Row, reply []float64) *block {
 			}
 		}
 		if len(own.Index) == 0 && len(outer.Index) > 0 {
-			b.direct = append(b.direct, rows[slices.IndexFunc(rows, func(r linking.Row) bool { return r.Index == i })])
+			b.direct = append(b.direct, tenderOf(i))
 		} else if len(own.Index) > 1 || len(own.Index) == 1 && len(outer.Index) > 0 {
 			value.addRow(own, outer)
-			units = append(units, violationUnit(f, i))
+			b.rows = append(b.rows, i)
 		} else if least, greatest := own.Range(value.lp.Lower, value.lp.Upper); len(own.Index) == 1 && (least < own.Lower || greatest > own.Upper) {
 			value.addRow(own, outer)
-			units = append(units, 1)
+			b.rows = append(b.rows, i)
 		}
 	}
 	if len(b.cols) > 0 {
-		b.violation = violationProgram(value, units)
+		b.splitProjection(f, value, tenderOf)
 		value.fixDominated(true)
 		b.value = value
 	}
@@ -112,27 +118,38 @@ func patternBounds(f *solve.Form, reply []float64) (lower, upper []float64) {
 	return lower, upper
 }
 
-// violationProgram widens the rows that the leader affects. The others hold at the pattern's own reply, and so need no t.
-func violationProgram(value *program, units []float64) *program {
-	p := &program{lp: *value.lp.Clone(), outer: value.outer}
-	clear(p.lp.Cost)
-	p.fixDominated(true)
-	for i := range p.lp.Rows {
-		row := &p.lp.Rows[i]
-		if len(p.outer[i].Index) == 0 {
+// splitProjection makes direct rows of those in which every variable has a harmless bound, and builds the projection test for the
+// other rows that the leader affects. The rest hold at the pattern's own reply, and so need no t.
+func (b *block) splitProjection(f *solve.Form, value *program, tenderOf func(row int) linking.Row) {
+	light := &program{lp: *value.lp.Clone()}
+	clear(light.lp.Cost)
+	light.fixDominated(true)
+	isFree := func(c int) bool { return light.lp.Lower[c] < light.lp.Upper[c] }
+	for c, j := range b.cols {
+		if !isFree(c) {
+			b.lightest[j] = light.lp.Lower[c]
+		}
+	}
+	test := &program{lp: *light.lp.Clone()}
+	test.lp.Rows = nil
+	for i, row := range light.lp.Rows {
+		affected := len(value.outer[i].Index) > 0
+		if affected && !slices.ContainsFunc(row.Index, isFree) {
+			b.direct = append(b.direct, tenderOf(b.rows[i]))
 			continue
 		}
-		if numeric.Finite(row.Upper) {
-			row.Append(p.lp.AddColumn(1, 0, math.Inf(1), false), -units[i])
+		unit := violationUnit(f, b.rows[i])
+		if affected && numeric.Finite(row.Upper) {
+			row.Append(test.lp.AddColumn(1, 0, math.Inf(1), false), -unit)
 		}
-		if numeric.Finite(row.Lower) {
-			row.Append(p.lp.AddColumn(1, 0, math.Inf(1), false), units[i])
+		if affected && numeric.Finite(row.Lower) {
+			row.Append(test.lp.AddColumn(1, 0, math.Inf(1), false), unit)
 		}
+		test.addRow(row, value.outer[i])
 	}
-	if len(p.lp.Cost) == len(value.lp.Cost) {
-		return nil
+	if len(test.lp.Cost) > len(b.cols) {
+		b.violation = test
 	}
-	return p
 }
 
 func (b *block) close() {
@@ -146,8 +163,8 @@ func (b *block) holdsPattern(f *solve.Form, reply []float64) bool {
 }
 
 // newTightening returns the program of (74)-(77): the follower's, in its continuous variables,
-// with z and y at the master's values. Its columns and rows are the form's own. It is nil without such variables.
-func newTightening(f *solve.Form) *kkt {
+// with z and y at the master's values. Its columns are the form's own, and its rows the first of the master. It is nil without such variables.
+func newTightening(f *solve.Form, followerRows []int) *kkt {
 	k := &kkt{program: &program{}}
 	position := map[int]int{}
 	for _, j := range followerColumns(f, false) {
@@ -157,7 +174,7 @@ func newTightening(f *solve.Form) *kkt {
 	if len(k.cols) == 0 {
 		return nil
 	}
-	for _, i := range f.FollowerRows {
+	for at, i := range followerRows {
 		row := f.Rows[i]
 		own, outer := milp.Row{Lower: row.Lower, Upper: row.Upper}, milp.Row{}
 		for c, j := range row.Index {
@@ -169,7 +186,7 @@ func newTightening(f *solve.Form) *kkt {
 		}
 		if len(own.Index) > 0 {
 			k.addRow(own, outer)
-			k.rows = append(k.rows, i)
+			k.rows = append(k.rows, at)
 		}
 	}
 	k.fixDominated(false)

@@ -20,6 +20,9 @@ func (m *master) separate(r *relaxation, point []float64) (children []decision, 
 	if r.tightening != nil {
 		_, magnitude := m.followerCost.Violation(point)
 		children, violated, err = m.complementarity(r, nil, point, numeric.Slack(magnitude))
+		if violated {
+			m.run.Count("tightenings", 1)
+		}
 		if violated || err != nil {
 			return children, violated, err
 		}
@@ -36,11 +39,18 @@ func (m *master) separate(r *relaxation, point []float64) (children []decision, 
 		if !decided {
 			return m.implication(b, completion), true, nil
 		}
-		if system != nil {
-			children, violated, err = m.complementarity(r, b, point, 0)
-			if violated || err != nil {
-				return children, violated, err
-			}
+		if system == nil {
+			continue
+		}
+		if system.program == b.value && completion != nil {
+			children = m.alongRay(r, b, point, completion)
+		}
+		if children != nil {
+			return children, true, nil
+		}
+		children, violated, err = m.complementarity(r, b, point, 0)
+		if violated || err != nil {
+			return children, violated, err
 		}
 	}
 	return nil, false, nil
@@ -66,7 +76,7 @@ func (m *master) check(b *block, point []float64) (completion []float64, holds b
 	fits := true
 	for k := range b.direct {
 		row := &b.direct[k]
-		lower, upper := row.FeasibleRange(b.reply)
+		lower, upper := row.FeasibleRange(b.lightest)
 		activity := row.Part.Activity(point)
 		excess := max(lower-activity, activity-upper)
 		if excess >= (1-marginShortfall)*m.rowMargin(row, m.margin) {
@@ -85,7 +95,7 @@ func (m *master) check(b *block, point []float64) (completion []float64, holds b
 		}
 		if best.Status != milp.Optimal {
 			if m.lattice || b.violation == nil {
-				return nil, true, nil
+				return nil, fits || m.lattice, nil
 			}
 			least, err := b.violation.solveAt(ctx, m.run.Engine, point)
 			return nil, least.Objective >= (1-marginShortfall)*m.margin, err
@@ -115,7 +125,7 @@ func (m *master) implication(b *block, completion []float64) (children []decisio
 		// There is one pattern, and the master's own point completes it.
 		return []decision{func(r *relaxation) { r.placeInside(b, m.run.Form.FollowerCost) }}
 	}
-	rows, reply := b.direct, b.reply
+	rows, reply := b.direct, b.lightest
 	if m.lattice {
 		rows, reply = m.rows, completion
 	}

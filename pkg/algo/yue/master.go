@@ -18,8 +18,12 @@ const sampleInterval = 25
 // master solves P5 by a best-first search over MILPs. A new block only narrows the
 // master, so each iteration goes on from the open nodes of the one before.
 type master struct {
-	run          *solve.Run
+	run *solve.Run
+	// root is the high-point relaxation without the rows that cannot bind. It starts with followerRows, of which rows have a tender.
+	root         *milp.Problem
+	followerRows []int
 	rows         []linking.Row
+	models       models
 	followerCost milp.Row
 	// lattice says that the tenders take finitely many values, all integers.
 	lattice    bool
@@ -35,17 +39,30 @@ type master struct {
 	reached    float64 // no open node has a smaller bound
 }
 
-func newMaster(run *solve.Run, tighten bool, sample func([]float64) error) *master {
+func newMaster(run *solve.Run, binding []bool, tighten bool, sample func([]float64) error) *master {
 	f := run.Form
-	m := &master{run: run, rows: linking.Rows(f), followerCost: f.FollowerCostRow(math.Inf(1)), sample: sample}
+	m := &master{run: run, root: f.HighPoint(), followerCost: f.FollowerCostRow(math.Inf(1)), sample: sample, models: models{engine: run.Engine}}
+	m.followerRows = slices.DeleteFunc(slices.Clone(f.FollowerRows), func(i int) bool { return !binding[i] })
+	m.rows = slices.DeleteFunc(linking.Rows(f), func(r linking.Row) bool { return !binding[r.Index] })
 	m.lattice = !slices.ContainsFunc(m.rows, func(r linking.Row) bool { return !r.Integral }) && f.LinkingObstacle() == ""
+	rows := m.root.Rows
+	m.root.Rows = nil
+	for _, i := range slices.Concat(f.FollowerRows, f.LeaderRows) {
+		if binding[i] {
+			m.root.Rows = append(m.root.Rows, rows[i])
+		}
+	}
+	for k := range m.rows { // open for now, so that narrowing them later changes no matrix
+		m.root.Rows = append(m.root.Rows, m.rows[k].Between(math.Inf(-1), math.Inf(1)))
+	}
 	if tighten {
-		m.tightening = newTightening(f)
+		m.tightening = newTightening(f, m.followerRows)
 	}
 	return m
 }
 
 func (m *master) close() {
+	m.models.close()
 	if m.tightening != nil {
 		m.tightening.close()
 	}
@@ -61,7 +78,7 @@ func (m *master) restart(margin float64) {
 }
 
 func (m *master) relaxation(n *node, margin float64) *relaxation {
-	r := &relaxation{Problem: m.run.Form.HighPoint(), margin: margin, placed: map[*block]*kkt{}}
+	r := &relaxation{Problem: m.root.Clone(), margin: margin, placed: map[*block]*kkt{}}
 	r.marginCol = r.AddColumn(0, margin, margin, false)
 	if t := m.tightening; t != nil {
 		r.tightening = &kkt{program: t.program, cols: t.cols, rows: t.rows}
@@ -90,7 +107,7 @@ func (m *master) solve() (*node, float64, error) {
 		}
 		r := m.relaxation(n, m.margin)
 		if n.point == nil || math.IsInf(bound, -1) && m.run.Form.CostAt(n.point) >= m.run.Cutoff() {
-			if err := m.evaluate(n, r); err != nil {
+			if err := m.evaluate(n, r, bound); err != nil {
 				return nil, 0, err
 			}
 			continue
@@ -107,7 +124,7 @@ func (m *master) solve() (*node, float64, error) {
 			return n, bound, nil
 		}
 		for _, decide := range children {
-			m.open.Push(&node{parent: n, decide: decide}, bound)
+			m.open.Push(&node{parent: n, decide: decide, inherited: n.point}, bound)
 		}
 		m.branchings++
 		if m.branchings%sampleInterval == 0 {
@@ -118,33 +135,6 @@ func (m *master) solve() (*node, float64, error) {
 		n.point = nil
 	}
 	return nil, math.Inf(1), nil
-}
-
-// evaluate solves a node's relaxation, and queues the node again if it may beat the incumbent.
-func (m *master) evaluate(n *node, r *relaxation) error {
-	m.run.Count("master nodes", 1)
-	solution, err := milp.Solve(m.run.Context(), m.run.Engine, r.Problem, milp.Below(m.run.Cutoff()))
-	if err != nil || solution.Status == milp.Infeasible {
-		return err
-	}
-	value := solution.Objective
-	if solution.Status == milp.Unbounded {
-		// Any point far better than the incumbent will do: it is feasible and doubles the gain, or gives a branching.
-		value = math.Inf(-1)
-		if point, cost := m.run.Incumbent(); point != nil {
-			r.Rows = append(r.Rows, milp.SparseRow(r.Cost, math.Inf(-1), cost-max(1, math.Abs(cost))))
-		}
-		clear(r.Cost)
-		if solution, err = milp.Solve(m.run.Context(), m.run.Engine, r.Problem, milp.Limits{}); err != nil {
-			return err
-		}
-		if solution.Status != milp.Optimal {
-			return milp.ErrDoubtful
-		}
-	}
-	n.point = slices.Clone(solution.X)
-	m.open.Push(n, value)
-	return nil
 }
 
 // probe tests a point whose margin is so thin that it may be the engine's tolerance and nothing more. It maximises

@@ -12,6 +12,12 @@ import (
 type node struct {
 	parent *node
 	decide func(*relaxation) // nil at the root
+	// inherited is the parent's point, until the node is evaluated.
+	inherited []float64
+	// bounded says that its LP has been solved.
+	bounded bool
+	// deferrals counts the times that its MILP had nothing below the horizon.
+	deferrals int
 	// point is an optimum of the node's relaxation, once that is solved.
 	point []float64
 }
@@ -26,6 +32,8 @@ type relaxation struct {
 	tightening *kkt
 	// placed has the decided blocks. The system is nil for one that needs none.
 	placed map[*block]*kkt
+	// rays counts the branchings of [master.alongRay] above the node.
+	rays int
 }
 
 func (r *relaxation) apply(n *node) {
@@ -43,30 +51,26 @@ func (r *relaxation) system(b *block) *kkt {
 	return r.placed[b]
 }
 
-// place adds a copy of a program's columns and rows, and returns its objective in those columns.
-func (r *relaxation) place(b *block, p *program) (objective milp.Row) {
-	k := &kkt{program: p}
+// place adds a copy of a program's columns and rows, and returns where they are, and its objective in those columns.
+func (r *relaxation) place(p *program) (k *kkt, objective milp.Row) {
+	k = &kkt{program: p}
 	for c, cost := range p.lp.Cost {
 		k.cols = append(k.cols, r.AddColumn(0, p.lp.Lower[c], p.lp.Upper[c], false))
 		if cost != 0 {
 			objective.Append(k.cols[c], cost)
 		}
 	}
-	for i, own := range p.lp.Rows {
-		row := milp.Row{Index: slices.Clone(p.outer[i].Index), Value: slices.Clone(p.outer[i].Value), Lower: own.Lower, Upper: own.Upper}
-		for c, j := range own.Index {
-			row.Append(k.cols[j], own.Value[c])
-		}
+	for _, row := range p.rowsFrom(k.cols[0]) {
 		k.rows = append(k.rows, len(r.Rows))
 		r.Rows = append(r.Rows, row)
 	}
-	r.placed[b] = k
-	return objective
+	return k, objective
 }
 
 // placeOutside is the first half of (82): the least sum of t is at least the margin.
 func (r *relaxation) placeOutside(b *block) {
-	total := r.place(b, b.violation)
+	system, total := r.place(b.violation)
+	r.placed[b] = system
 	total.Append(r.marginCol, -1)
 	total.Lower, total.Upper = 0, math.Inf(1)
 	r.Rows = append(r.Rows, total)
@@ -77,7 +81,8 @@ func (r *relaxation) placeInside(b *block, followerCost []float64) {
 	match := milp.SparseRow(followerCost, math.Inf(-1), b.fixedCost)
 	r.placed[b] = nil
 	if b.value != nil {
-		completion := r.place(b, b.value)
+		system, completion := r.place(b.value)
+		r.placed[b] = system
 		for c, j := range completion.Index {
 			match.Append(j, -completion.Value[c])
 		}
@@ -102,13 +107,14 @@ func (r *relaxation) exceed(row *linking.Row, end, direction, unit float64) {
 	r.limit(beyond)
 }
 
-// limit adds a row, or narrows an earlier one with the very same terms, so that deep nodes stay small.
-func (r *relaxation) limit(row milp.Row) {
-	for i := range r.Rows {
-		if old := &r.Rows[i]; len(old.Value) > 0 && &old.Value[0] == &row.Value[0] {
-			old.Lower, old.Upper = max(old.Lower, row.Lower), min(old.Upper, row.Upper)
-			return
+// limit adds rows, or narrows earlier ones with the very same terms, so that deep nodes stay small.
+func (r *relaxation) limit(rows ...milp.Row) {
+	for _, row := range rows {
+		i := slices.IndexFunc(r.Rows, func(old milp.Row) bool { return sharesTerms(old, row) })
+		if i < 0 {
+			r.Rows = append(r.Rows, row)
+			continue
 		}
+		r.Rows[i].Lower, r.Rows[i].Upper = max(r.Rows[i].Lower, row.Lower), min(r.Rows[i].Upper, row.Upper)
 	}
-	r.Rows = append(r.Rows, row)
 }

@@ -16,10 +16,31 @@ type program struct {
 	lp    milp.Problem
 	outer []milp.Row
 	live  milp.Model // loaded on first use
+	// shifted has the results of rowsFrom, so that nodes share their terms.
+	shifted map[int][]milp.Row
 }
 
 func (p *program) addRow(own, outer milp.Row) {
 	p.lp.Rows, p.outer = append(p.lp.Rows, own), append(p.outer, outer)
+}
+
+// rowsFrom returns the rows with their outer terms, for a copy of the program whose columns start at first.
+func (p *program) rowsFrom(first int) []milp.Row {
+	if rows, known := p.shifted[first]; known {
+		return rows
+	}
+	rows := make([]milp.Row, len(p.lp.Rows))
+	for i, own := range p.lp.Rows {
+		rows[i] = milp.Row{Index: slices.Clone(p.outer[i].Index), Value: slices.Clone(p.outer[i].Value), Lower: own.Lower, Upper: own.Upper}
+		for c, j := range own.Index {
+			rows[i].Append(first+j, own.Value[c])
+		}
+	}
+	if p.shifted == nil {
+		p.shifted = map[int][]milp.Row{}
+	}
+	p.shifted[first] = rows
+	return rows
 }
 
 func (p *program) load(engine milp.Engine) (err error) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/algo/yue"
 	"stackelberg.example/bilevel/pkg/builders/random"
 	"stackelberg.example/bilevel/pkg/format/blp"
@@ -113,6 +114,28 @@ func TestStripThatExistsOnlyWithinTolerance(t *testing.T) {
 	got := testproblems.Solve(t, yue.Algorithm{}, chain, solve.Options{})
 	if got.Status != solve.Optimal || math.Abs(got.Objective-567) > 1e-6 {
 		t.Errorf("%s at %v with bound %v, want the optimum 567", got.Status, got.Objective, got.Bound)
+	}
+}
+
+// Dense packing rows are where rows cannot bind and rays act. With an integer leader the default solver is a second opinion.
+func TestRaysKeepTheOptimum(t *testing.T) {
+	rays := 0.0
+	for seed := range testproblems.Count(60) {
+		p, err := random.Yue(8+int(seed%5), seed)
+		if err != nil {
+			t.Fatal(err)
+		}
+		grid := onGrid(p, 2)
+		want := testproblems.Solve(t, branchcut.Algorithm{}, grid, solve.Options{})
+		testproblems.Matches(t, testproblems.Solve(t, yue.Algorithm{}, grid, solve.Options{Trace: true}), want)
+		got := testproblems.Solve(t, yue.Algorithm{}, p, solve.Options{})
+		if got.Bound > want.Objective+1e-6 || want.Point != nil && got.Point == nil {
+			t.Errorf("%s is %s with the bound %v, but %v is feasible", p.Name, got.Status, got.Bound, want.Objective)
+		}
+		rays += got.Stats["rays"]
+	}
+	if rays == 0 {
+		t.Error("no ray was branched on")
 	}
 }
 

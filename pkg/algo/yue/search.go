@@ -38,6 +38,10 @@ type search struct {
 
 // newSearch is step 1.
 func newSearch(a Algorithm, run *solve.Run) (*search, error) {
+	binding, err := bindingRows(run)
+	if err != nil {
+		return nil, err
+	}
 	follower, err := solve.NewFollower(run.Form, run.Engine)
 	if err != nil {
 		return nil, err
@@ -48,7 +52,7 @@ func newSearch(a Algorithm, run *solve.Run) (*search, error) {
 		return nil, err
 	}
 	s := &search{run: run, form: run.Form, epsilon: cmp.Or(a.Epsilon, DefaultEpsilon), follower: follower, ties: ties}
-	s.master = newMaster(run, !a.NoTightening, s.sample)
+	s.master = newMaster(run, binding, !a.NoTightening, s.sample)
 	return s, nil
 }
 
@@ -179,7 +183,7 @@ func (s *search) solveP7(p6 solve.Reply) ([]float64, error) {
 
 // addBlock is step 6.
 func (s *search) addBlock(reply []float64) {
-	b := newBlock(s.form, s.master.rows, reply)
+	b := newBlock(s.form, s.master.followerRows, s.master.rows, reply)
 	s.master.blocks = append(s.master.blocks, b)
 	s.run.Count("patterns", 1)
 	s.traceBlock(b)
