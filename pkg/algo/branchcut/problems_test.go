@@ -27,6 +27,8 @@ type gameShape struct {
 	items, extraRows int
 	// covering rows make the follower's problem non-monotone.
 	covering, generalSum, fractional bool
+	// freeBans keeps the bans out of the leader's objective, even with extra rows.
+	freeBans bool
 	// largest bounds the data: a small value makes ties and dominated items, a large one coarse tables.
 	largest int
 }
@@ -67,7 +69,7 @@ func (g gameShape) draw(seed uint64) *model.Problem {
 	switch {
 	case g.generalSum:
 		b.Leader.Minimize(model.Dot(r.Wholes(g.items, -3, 9), y).Plus(model.Dot(r.Wholes(g.items, -2, 2), x)))
-	case g.extraRows > 0:
+	case g.extraRows > 0 && !g.freeBans:
 		b.Leader.Minimize(profit.Times(2).Plus(model.Dot(r.Wholes(g.items, 0, 1), x)))
 	default:
 		b.Leader.Minimize(profit)

@@ -40,6 +40,8 @@ var trials = map[string]struct {
 	"cliques":      {families: []family{func(seed uint64) *model.Problem { return testproblems.CliqueGame(seed, 4) }}},
 	"small-budget": {families: []family{gridAttack}},
 	"max-flow":     {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
+
+	"multi-knapsack": {families: []family{gameShape{items: 7, extraRows: 2, largest: 40, freeBans: true}.draw}},
 }
 
 func flowGame(seed uint64) *model.Problem {

@@ -32,6 +32,8 @@ type Method struct {
 var methods = []Method{
 	{Name: knapsack.Name, Description: "a search over the items, bounded by dynamic programming",
 		Applies: knapsack.Applies, Pessimistic: tiesAreEqual, Solve: knapsack.Solve},
+	{Name: knapsack.MultiName, Description: "branch and bound for each guess of the first item that the follower cannot pack",
+		Applies: knapsack.MultiApplies, Pessimistic: tiesAreEqual, Solve: knapsack.SolveMulti},
 	{Name: network.CutName, Description: "branch and bound on the sides of a cut, bounded by maximum flows with the budgets priced",
 		Applies: network.IsCutGame, Pessimistic: tiesAreEqual, Solve: network.SolveCutGame},
 	{Name: network.PathName, Description: "branch and cut on the delays that each short path needs",

@@ -67,7 +67,8 @@ func (s *Structure) Findings() []string {
 	add(len(s.Blocks) > 1, "%d independent blocks", len(s.Blocks))
 	add(s.Game != nil && s.Game.Monotone, "monotone interdiction game")
 	add(s.Game != nil && !s.Game.Monotone, "interdiction game")
-	add(s.Knapsack != nil, "one knapsack per level")
+	add(s.Knapsack != nil && s.Knapsack.Single(), "one knapsack per level")
+	add(s.Knapsack != nil && !s.Knapsack.Single(), "knapsack rows at both levels")
 	add(s.Clique != nil, "clique follower")
 	add(s.Network != nil, "network follower")
 	if d := s.Decisions; d != nil && d.Loosens {

@@ -1,17 +1,53 @@
 package knapsack
 
 import (
+	"errors"
+	"math"
+
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
 	"stackelberg.example/bilevel/pkg/internal/structure"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
-// PricedAtOnce is the search with its price tables from the start, for a game as it stands.
-type PricedAtOnce struct{}
+// Stage is one search alone, for a game as it stands. It has no start to hide behind.
+type Stage struct {
+	name   string
+	search func(*game) error
+}
 
-func (PricedAtOnce) Name() string              { return "priced at once" }
-func (PricedAtOnce) Accepts(*solve.Form) error { return nil }
+var (
+	Priced = Stage{"priced turns", func(g *game) error {
+		err := errCoarseTable
+		for cells := 1 << 8; errors.Is(err, errCoarseTable); cells *= refinement {
+			err = (&turns{game: g}).search(cells, true)
+		}
+		return err
+	}}
+	ShortReserve = Stage{"cases with a short reserve", func(g *game) error { return g.searchCases(1) }}
+	Cases        = Stage{"cases", func(g *game) error { return g.searchCases(reserveItems) }}
+	Overflows    = Stage{"overflows", func(g *game) error {
+		open, err := g.overflows()
+		if err == nil {
+			_, err = g.searchOverflows(open, math.MaxInt32, 0)
+		}
+		return err
+	}}
+)
 
-func (PricedAtOnce) Search(run *solve.Run) (solve.Verdict, error) {
-	return solve.Exhausted, newGame(structure.Find(run.Form, run.Form)).solve(reformulate.Direct(run), 0)
+func (s Stage) Name() string            { return s.name }
+func (Stage) Accepts(*solve.Form) error { return nil }
+
+func (s Stage) Search(run *solve.Run) (solve.Verdict, error) {
+	return solve.Exhausted, s.search(newGame(reformulate.Direct(run), structure.Find(run.Form, run.Form)))
+}
+
+// Starts is the greedy start and the swaps, which prove nothing.
+type Starts struct{ Stage }
+
+func (Starts) Search(run *solve.Run) (solve.Verdict, error) {
+	start, err := newGame(reformulate.Direct(run), structure.Find(run.Form, run.Form)).startGreedily()
+	if err == nil {
+		err = start.swap()
+	}
+	return solve.Unproved, err
 }

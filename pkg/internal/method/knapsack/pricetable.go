@@ -25,23 +25,16 @@ type priceTable struct {
 }
 
 // newPriceTables finds the price with the best bound by golden section, for the bound is concave in it.
-func newPriceTables(ctx context.Context, k *game, cells int) ([]*priceTable, error) {
-	steps, dearest := float64(min(cells, priceCells)/(len(k.items)+1))+1, 0.0
-	for _, item := range k.items {
-		if item.cost > 0 {
-			dearest = max(dearest, float64(item.profit)/item.cost)
-		}
+func newPriceTables(ctx context.Context, g *game, cells int) ([]*priceTable, error) {
+	steps, dearest := float64(min(cells, priceCells)/(len(g.items)+1))+1, 0.0
+	for _, item := range g.items {
+		dearest = max(dearest, float64(item.profit)/item.cost)
 	}
-	unit := gridUnit(k.capacity, steps, k.whole(func(item gameItem) float64 { return item.weight }))
-	newTable := func() *priceTable {
-		t := &priceTable{scale: math.Floor(math.MaxInt32 / 2 / max(k.totalProfit, 1)), capacity: k.capacity, capacityUnit: unit, capacities: int(k.capacity/unit) + 1}
-		t.values = make([]int32, (len(k.items)+1)*t.capacities)
-		return t
-	}
-	probe := newTable()
+	unit := gridUnit(g.capacity, steps, g.whole(func(item gameItem) float64 { return item.weight }))
+	probe := g.newPriceTable(g.capacity, unit)
 	atRoot := func(logPrice float64) float64 {
-		probe.fill(k.items, math.Exp(logPrice))
-		return probe.value(0, k.budget, k.packings[0])
+		probe.fill(g.items, math.Exp(logPrice))
+		return probe.value(0, g.budget, []packing{{}})
 	}
 	const golden = 0.6180339887498949
 	low, high := math.Log(dearest)-12, math.Log(dearest)
@@ -63,18 +56,24 @@ func newPriceTables(ctx context.Context, k *game, cells int) ([]*priceTable, err
 	}
 	var tables []*priceTable
 	for _, factor := range priceFactors {
-		t := newTable()
-		t.fill(k.items, factor*math.Exp(left))
+		t := g.newPriceTable(g.capacity, unit)
+		t.fill(g.items, factor*math.Exp(left))
 		tables = append(tables, t)
 	}
 	return tables, nil
+}
+
+func (g *game) newPriceTable(capacity, unit float64) *priceTable {
+	t := &priceTable{scale: math.Floor(mostProfit / max(g.totalProfit, 1)), capacity: capacity, capacityUnit: unit, capacities: int(capacity/unit) + 1}
+	t.values = make([]int32, (len(g.items)+1)*t.capacities)
+	return t
 }
 
 func (t *priceTable) row(item int) []int32 { return t.values[item*t.capacities:][:t.capacities] }
 
 func (t *priceTable) fill(items []gameItem, price float64) {
 	t.price = price
-	if math.IsNaN(price) { // every ban is free
+	if math.IsNaN(price) { // there is no item
 		t.price = 0
 	}
 	for i := len(items) - 1; i >= 0; i-- {

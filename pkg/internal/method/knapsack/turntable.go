@@ -21,22 +21,22 @@ type turnTable struct {
 	exact                    bool    // nothing was rounded
 }
 
-func newTurnTable(ctx context.Context, k *game, cells int) (*turnTable, error) {
-	perItem := max(float64(cells)/float64(len(k.items)+1), 4)
-	wholeCosts := k.whole(func(item gameItem) float64 { return item.cost })
-	wholeWeights := k.whole(func(item gameItem) float64 { return item.weight })
-	t := &turnTable{capacity: k.capacity, capacityUnit: gridUnit(k.capacity, 2*math.Sqrt(perItem), wholeWeights)}
-	t.budgetUnit = gridUnit(k.budget, perItem/(k.capacity/t.capacityUnit+1), wholeCosts)
-	t.budgets = int(k.budget/t.budgetUnit) + 1
-	t.capacityUnit = min(t.capacityUnit, gridUnit(k.capacity, perItem/float64(t.budgets), wholeWeights))
-	t.capacities = int(k.capacity/t.capacityUnit) + 1
+func newTurnTable(ctx context.Context, g *game, cells int) (*turnTable, error) {
+	perItem := max(float64(cells)/float64(len(g.items)+1), 4)
+	wholeCosts := g.whole(func(item gameItem) float64 { return item.cost })
+	wholeWeights := g.whole(func(item gameItem) float64 { return item.weight })
+	t := &turnTable{capacity: g.capacity, capacityUnit: gridUnit(g.capacity, 2*math.Sqrt(perItem), wholeWeights)}
+	t.budgetUnit = gridUnit(g.budget, perItem/(g.capacity/t.capacityUnit+1), wholeCosts)
+	t.budgets = int(g.budget/t.budgetUnit) + 1
+	t.capacityUnit = min(t.capacityUnit, gridUnit(g.capacity, perItem/float64(t.budgets), wholeWeights))
+	t.capacities = int(g.capacity/t.capacityUnit) + 1
 	t.exact = wholeCosts && wholeWeights && t.budgetUnit == 1 && t.capacityUnit == 1
-	t.values = make([]int32, (len(k.items)+1)*t.budgets*t.capacities)
-	for i := len(k.items) - 1; i >= 0; i-- {
+	t.values = make([]int32, (len(g.items)+1)*t.budgets*t.capacities)
+	for i := len(g.items) - 1; i >= 0; i-- {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		t.fill(i, k.items[i])
+		t.fill(i, g.items[i])
 	}
 	return t, nil
 }
