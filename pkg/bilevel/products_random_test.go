@@ -166,3 +166,19 @@ func TestNarrowRangesAndIndefiniteSquaresAreSettled(t *testing.T) {
 		}
 	}
 }
+
+// This is how check and react pose their questions.
+func TestFixedDecisionsAgreeWithEnumeration(t *testing.T) {
+	for _, kind := range productKinds {
+		for seed := range *productSeeds {
+			p := kind.draw(seed)
+			for _, j := range enumerationOf(p).deciding {
+				p.Vars[j].Lower = p.Vars[j].Upper - float64(seed%2)
+				p.Vars[j].Upper = p.Vars[j].Lower
+			}
+			if !agrees(t, p, bilevel.Options{Pessimistic: kind.pessimistic, Threads: 1, NodeLimit: 2000}) {
+				t.Errorf("%s has no proof", p.Name)
+			}
+		}
+	}
+}
