@@ -49,10 +49,14 @@ func (f formula) write(n *algebra.Node) string {
 	case algebra.Call:
 		return upright(n.Text) + "(" + f.join(n.Args, ", ") + ")"
 	case algebra.Brackets:
-		if inside := f.join(n.Args, ", "); strings.Contains(inside, `\sum`) || strings.Contains(inside, `\frac`) {
+		switch inside := f.join(n.Args, ", "); {
+		case strings.Contains(inside, `\begin{cases}`):
+			return `\left(` + inside + `\right)`
+		case strings.Contains(inside, `\sum`), strings.Contains(inside, `\frac`):
 			return `\Big(` + inside + `\Big)`
+		default:
+			return "(" + inside + ")"
 		}
-		return "(" + f.join(n.Args, ", ") + ")"
 	case algebra.Negative:
 		return "-" + f.write(n.Args[0])
 	case algebra.Add:
