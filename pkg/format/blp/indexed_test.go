@@ -175,6 +175,10 @@ func TestDoubtfulTablesAreWarnings(t *testing.T) {
 			t.Errorf("%q: got %+v, %v", text, p, err)
 		}
 	}
+	lookup := strings.Replace(indexed, "cap: k[1]", `cap: x["007", 7]`, 1)
+	if _, err := folder(t, "roads.csv", "tail,head,cost\n")(lookup); err == nil || !strings.Contains(err.Error(), "roads.csv has no rows") {
+		t.Errorf("a fault beside an empty table gives %v", err)
+	}
 	if p, _ := folder(t, "towns.csv", towns+"Summerton,0\n")(indexed); p.Source.Warnings != nil {
 		t.Errorf("a town gives %q", p.Source.Warnings)
 	}

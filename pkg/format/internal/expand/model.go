@@ -118,7 +118,17 @@ func (m *Model) Expand(params map[string]float64) (problem *model.Problem, err e
 	defer m.mutex.Unlock()
 	e := &expander{Model: m, given: params, symbols: map[string]*symbol{}, problem: &model.Problem{Name: m.tree.Name, Source: source}}
 	if err := algebra.Catch(e.run); err != nil {
-		return nil, err
+		return nil, textfile.Append(err, m.emptyHint())
 	}
 	return e.problem, nil
+}
+
+// emptyHint names the tables without rows, which are the likely cause of any fault.
+func (m *Model) emptyHint() (hint string) {
+	for _, name := range slices.Sorted(maps.Keys(m.tables)) {
+		if t := m.tables[name]; t.Len() == 0 {
+			hint += "; " + t.Origin + " has no rows"
+		}
+	}
+	return hint
 }

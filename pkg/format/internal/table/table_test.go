@@ -63,7 +63,7 @@ func TestDialects(t *testing.T) {
 		"PK\x03\x04rest":                                                   "t.csv is a workbook",
 		"\n\n":                                                             "t.csv is empty",
 	} {
-		if got := costs(text, 0); got != want && !(strings.HasPrefix(want, "t.csv") && strings.HasPrefix(got, want)) {
+		if got := costs(text, 0); got != want && (!strings.HasPrefix(want, "t.csv") || !strings.HasPrefix(got, want)) {
 			t.Errorf("%q: got %s, want %s", text, got, want)
 		}
 	}
@@ -122,10 +122,10 @@ func TestReadStructs(t *testing.T) {
 		t.Errorf("got %s, %v", text, err)
 	}
 	for text, want := range map[string]string{
-		header + ";a;;1;1":        `t.csv, row 3, column "Unit cost": the cell is empty`,
-		header + ";a;1;1,5;1":     `t.csv, row 3, column "count": "1,5" does not fit a field of type int8`,
-		header + ";a;1;300;1":     `"300" does not fit`,
-		header + ";a;1;1;2":       `column "open": "2" does not fit a field of type bool`,
+		header + ";a;;1;1":       `t.csv, row 3, column "Unit cost": the cell is empty`,
+		header + ";a;1;1,5;1":    `t.csv, row 3, column "count": "1,5" does not fit a field of type int8`,
+		header + ";a;1;300;1":    `"300" does not fit`,
+		header + ";a;1;1;2":      `column "open": "2" does not fit a field of type bool`,
 		"name,unit cots,count\n": `did you mean "unit cots"`,
 	} {
 		if _, err := table.ReadStructs[row](strings.NewReader(text), "t.csv"); err == nil || !strings.Contains(err.Error(), want) {
