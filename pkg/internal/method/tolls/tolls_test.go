@@ -37,8 +37,6 @@ func agree(t *testing.T, seed uint64, in instance, s spelling, want float64) (re
 	_, byPaths = result.Stats[tolls.Name]
 	switch {
 	case math.IsInf(want, 1) && result.Status == solve.Unbounded, math.IsInf(want, -1) && result.Status == solve.Infeasible:
-	case !byPaths && result.Status == solve.NodeLimit && near(result.Objective, want) && result.Bound >= want:
-		t.Logf("seed %d: the general method has the optimum, but only the bound %v", seed, result.Bound)
 	case result.Status != solve.Optimal || !near(s.sign()*result.Objective, want):
 		t.Errorf("seed %d: %v with revenue %v (%s), want %v", seed, result.Status, s.sign()*result.Objective, result.Note, want)
 	}
