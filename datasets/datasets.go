@@ -2,12 +2,14 @@ package datasets
 
 import (
 	"embed"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -46,7 +48,7 @@ func Load(name string) (*model.Problem, error) {
 func Find(name string) (Entry, error) {
 	text, err := problems.ReadFile("problems/" + name + ".blp")
 	if err != nil {
-		return Entry{}, textfile.Errorf(0, "there is no dataset %q%s", name, textfile.Suggest(name, slices.Values(names())))
+		return Entry{}, &format.Error{Err: fmt.Errorf("there is no dataset %q%s", name, textfile.Suggest(name, slices.Values(names())))}
 	}
 	return describe(name, string(text)), nil
 }

@@ -24,6 +24,8 @@ type Lines struct {
 	Unterminated bool
 	// Legacy says that some line so far was not Unicode, and was read as Windows-1252.
 	Legacy bool
+	// FailedAt is the line that Err is about, or 0 if that is the whole file.
+	FailedAt int
 
 	in   *bufio.Reader
 	long []byte
@@ -34,7 +36,7 @@ type Lines struct {
 func NewLines(r io.Reader) *Lines {
 	text, err := decode(r)
 	if err != nil {
-		return &Lines{err: Errorf(0, "%w", err)}
+		return &Lines{err: err}
 	}
 	return &Lines{in: bufio.NewReaderSize(text, bufferSize)}
 }
@@ -48,7 +50,7 @@ func (l *Lines) Next() bool {
 	if err == nil {
 		line = line[:len(line)-1]
 	} else if line, err = l.finishLine(line, err); err != nil {
-		l.err = Errorf(l.Number+1, "%w", err)
+		l.err, l.FailedAt = err, l.Number+1
 		return false
 	} else if len(line) == 0 {
 		return false
@@ -116,9 +118,6 @@ func fromLatin1(line []byte) []byte {
 
 // Err returns the failure that stopped Next, or nil at a clean end.
 func (l *Lines) Err() error { return l.err }
-
-// Errorf returns a [*Error] for the current line.
-func (l *Lines) Errorf(message string, args ...any) error { return Errorf(l.Number, message, args...) }
 
 // Fields appends to fields the parts of line between white space, up to most in all.
 func Fields(fields [][]byte, line []byte, most int) [][]byte {

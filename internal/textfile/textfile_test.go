@@ -71,7 +71,7 @@ func TestRefusals(t *testing.T) {
 		l := NewLines(r)
 		for l.Next() {
 		}
-		if err := l.Err(); !errors.As(err, new(*Error)) || !strings.Contains(err.Error(), cause) {
+		if err := l.Err(); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}
 	}

@@ -9,13 +9,13 @@ import (
 	"path/filepath"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/format/lp"
 	"stackelberg.example/bilevel/pkg/format/mps"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -55,9 +55,9 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 		return nil, err
 	}
 	if info, err := os.Stat(path); err != nil {
-		return nil, textfile.Blame(path, err)
+		return nil, blame.File(path, err)
 	} else if info.IsDir() {
-		return nil, textfile.Blame(path, errors.New("it is a folder, not a file"))
+		return nil, blame.File(path, errors.New("it is a folder, not a file"))
 	}
 	stem, extension := splitFileName(path)
 	if inner, before := splitFileName(stem); before == ".txt" && strings.Trim(extension, ".0123456789") == "" {
@@ -66,15 +66,15 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 	data := cmp.Or(options.Data, &Data{})
 	switch isAux := extension == ".aux" || extension == ".txt"; {
 	case options.Aux != "" && (isAux || extension == ".blp"):
-		return nil, textfile.Blame(path, errors.New("a separate aux file goes only with an .mps or .lp file"))
+		return nil, blame.File(path, errors.New("a separate aux file goes only with an .mps or .lp file"))
 	case extension == ".blp":
 		return readIndexable(path, sense, *data)
 	case data.Unused() != nil:
-		return nil, textfile.Blame(path, data.Unused())
+		return nil, blame.File(path, data.Unused())
 	case isAux:
 		return readFromAux(path, stem, sense)
 	case extension != ".mps" && extension != ".lp" && options.Aux == "":
-		return nil, textfile.Blame(path, errors.New("unknown kind of file: expected .blp, .mps, .lp or .aux, each with or without .gz"))
+		return nil, blame.File(path, errors.New("unknown kind of file: expected .blp, .mps, .lp or .aux, each with or without .gz"))
 	}
 	single, err := readModelFile(path, sense, singleLevelReader(extension == ".lp", sense))
 	if err != nil {
@@ -83,7 +83,7 @@ func ReadWith(path string, options ReadOptions) (*model.Problem, error) {
 	auxPath := options.Aux
 	if auxPath == "" {
 		if auxPath = firstExisting(stem, ".aux", ".txt"); auxPath == "" {
-			return nil, textfile.Blame(path, fmt.Errorf("no aux file says which part is the follower's: put %s.aux beside it, or give one with --aux", filepath.Base(stem)))
+			return nil, blame.File(path, fmt.Errorf("no aux file says which part is the follower's: put %s.aux beside it, or give one with --aux", filepath.Base(stem)))
 		}
 	}
 	p, err := applyAuxFile(single, auxPath)
@@ -98,12 +98,12 @@ func readIndexable(path string, sense *model.Sense, data Data) (*model.Problem, 
 }
 
 func applyAuxFile(single *model.Problem, auxPath string) (*model.Problem, error) {
-	aux, err := textfile.ReadFile(auxPath, auxfile.Read)
+	aux, err := blame.ReadFile(auxPath, auxfile.Read)
 	if err != nil {
 		return nil, err
 	}
 	p, err := aux.Apply(single)
-	return p, textfile.Blame(auxPath, err)
+	return p, blame.File(auxPath, err)
 }
 
 func (o ReadOptions) sense() (*model.Sense, error) {
@@ -119,7 +119,7 @@ func (o ReadOptions) sense() (*model.Sense, error) {
 }
 
 func readFromAux(auxPath, stem string, sense *model.Sense) (*model.Problem, error) {
-	aux, err := textfile.ReadFile(auxPath, auxfile.Read)
+	aux, err := blame.ReadFile(auxPath, auxfile.Read)
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +134,7 @@ func readFromAux(auxPath, stem string, sense *model.Sense) (*model.Problem, erro
 	}
 	if path == "" {
 		wanted := cmp.Or(aux.Model, filepath.Base(stem)+".mps")
-		return nil, textfile.Blame(auxPath, fmt.Errorf("its model %q is not beside it; give the model's path, and this file with --aux", wanted))
+		return nil, blame.File(auxPath, fmt.Errorf("its model %q is not beside it; give the model's path, and this file with --aux", wanted))
 	}
 	_, extension := splitFileName(path)
 	isLP := extension == ".lp" || aux.ModelIsLP && extension != ".mps"
@@ -146,7 +146,7 @@ func readFromAux(auxPath, stem string, sense *model.Sense) (*model.Problem, erro
 	if err == nil && isLP {
 		p = plainlp.Restore(p)
 	}
-	return p, textfile.Blame(auxPath, err)
+	return p, blame.File(auxPath, err)
 }
 
 func singleLevelReader(isLP bool, sense *model.Sense) func(io.Reader) (*model.Problem, error) {
@@ -157,9 +157,9 @@ func singleLevelReader(isLP bool, sense *model.Sense) func(io.Reader) (*model.Pr
 }
 
 func readModelFile(path string, sense *model.Sense, read func(io.Reader) (*model.Problem, error)) (*model.Problem, error) {
-	p, err := textfile.ReadFile(path, read)
+	p, err := blame.ReadFile(path, read)
 	if err == nil && sense != nil && *sense != p.Leader.Sense {
-		return nil, textfile.Blame(path, fmt.Errorf("it states the direction %v, which --sense %v contradicts", p.Leader.Sense, *sense))
+		return nil, blame.File(path, fmt.Errorf("it states the direction %v, which --sense %v contradicts", p.Leader.Sense, *sense))
 	}
 	return p, err
 }

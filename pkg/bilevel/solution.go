@@ -3,8 +3,8 @@ package bilevel
 import (
 	"io"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/solution"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -13,9 +13,9 @@ import (
 // In the last two, a variable that is left out is 0. Every error is a *format.Error.
 func ReadSolution(path string, p *model.Problem) ([]float64, error) {
 	if err := p.Validate(); err != nil {
-		return nil, textfile.Blame(path, err)
+		return nil, blame.File(path, err)
 	}
-	return textfile.ReadFile(path, func(r io.Reader) ([]float64, error) {
+	return blame.ReadFile(path, func(r io.Reader) ([]float64, error) {
 		file, err := solution.Read(r)
 		if err != nil {
 			return nil, err

@@ -11,12 +11,12 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/atomicfile"
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/bilevel/internal/plainlp"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/blp"
 	"stackelberg.example/bilevel/pkg/format/lp"
 	"stackelberg.example/bilevel/pkg/format/mps"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -36,7 +36,7 @@ func Write(path string, p *model.Problem) error { return WriteWith(path, p, Writ
 func WriteWith(path string, p *model.Problem, options WriteOptions) error {
 	files, err := problemFiles(path, p, options)
 	if err != nil {
-		return textfile.Blame(path, err)
+		return blame.File(path, err)
 	}
 	return writeFiles(path, files...)
 }
@@ -46,7 +46,7 @@ func writeFiles(path string, files ...atomicfile.File) error {
 	if _, ok := errors.AsType[*fs.PathError](err); ok {
 		return err // the disk's fault, not the content's
 	}
-	return textfile.Blame(path, err)
+	return blame.File(path, err)
 }
 
 func problemFiles(path string, p *model.Problem, options WriteOptions) ([]atomicfile.File, error) {
@@ -89,7 +89,7 @@ func checkSiblings(path, stem string, aux *auxfile.File) error {
 			continue
 		}
 		// The sense only gets a file that leaves it in doubt to load.
-		single, err := textfile.ReadFile(sibling, singleLevelReader(strings.HasPrefix(extension, ".lp"), new(model.Minimize)))
+		single, err := blame.ReadFile(sibling, singleLevelReader(strings.HasPrefix(extension, ".lp"), new(model.Minimize)))
 		if err != nil {
 			continue
 		}

@@ -1,6 +1,10 @@
 package format
 
-import "stackelberg.example/bilevel/internal/textfile"
+import (
+	"fmt"
+
+	"stackelberg.example/bilevel/internal/textfile"
+)
 
 // The limits on any file that is read. They are far above real use, and keep a damaged
 // or mistaken file from exhausting memory.
@@ -14,9 +18,28 @@ const (
 )
 
 // Error is a fault in a file, or a problem that a format cannot hold. It is always
-// the input's fault, never the library's. Its message gives its three fields:
-//
-//	File string // empty if the text did not come from a named file
-//	Line int    // from 1, and 0 if the fault is not on one line
-//	Err  error  // the cause, which Unwrap returns
-type Error = textfile.Error
+// the input's fault, never the library's.
+type Error struct {
+	// File is empty if the text did not come from a named file.
+	File string
+	// Line counts from 1. It is 0 if the fault is not on one line.
+	Line int
+	// Err is the cause.
+	Err error
+}
+
+// Error gives the file, the line and the cause.
+func (e *Error) Error() string {
+	switch {
+	case e.File != "" && e.Line > 0:
+		return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
+	case e.File != "":
+		return fmt.Sprintf("%s: %v", e.File, e.Err)
+	case e.Line > 0:
+		return fmt.Sprintf("line %d: %v", e.Line, e.Err)
+	}
+	return fmt.Sprint(e.Err)
+}
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -19,7 +20,7 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	p := &model.Problem{Name: single.Name, Vars: slices.Clone(single.Vars), Rows: slices.Clone(single.Rows), Leader: single.Leader}
 	p.RowProducts, p.ObjectiveProducts, p.Duals = single.RowProducts, single.ObjectiveProducts, single.Duals
 	if f.lines["IB"] != 0 && !single.Linear() {
-		return nil, textfile.Errorf(f.lines["IB"], "IC and IB need a linear model, but %s", single.Nonlinearity())
+		return nil, blame.Errorf(f.lines["IB"], "IC and IB need a linear model, but %s", single.Nonlinearity())
 	}
 	if f.Name != "" {
 		p.Name = f.Name
@@ -63,7 +64,7 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	}
 	for k, j := range leaderColumns {
 		if p.Vars[j].Level != model.Leader {
-			return nil, textfile.Errorf(f.leaderColumns[k].line, "@OBJTERM is for the leader's variables, and %q is the follower's", p.Vars[j].Name)
+			return nil, blame.Errorf(f.leaderColumns[k].line, "@OBJTERM is for the leader's variables, and %q is the follower's", p.Vars[j].Name)
 		}
 		terms = append(terms, model.Term{Var: model.Var(j), Coef: f.leaderCoefs[k]})
 	}
@@ -73,7 +74,7 @@ func (f *File) Apply(single *model.Problem) (*model.Problem, error) {
 	}
 	if !p.Linear() { // only now is it known which products are the follower's own
 		if err := p.Validate(); err != nil {
-			return nil, textfile.Errorf(0, "%w", err)
+			return nil, blame.Errorf(0, "%w", err)
 		}
 	}
 	return p, nil
@@ -152,7 +153,7 @@ func (c catalogue) resolve(list []reference, indices bool) ([]int, error) {
 		if indices && !r.byName {
 			v, _ := textfile.Number([]byte(r.text))
 			if v < 0 || v >= float64(c.size) || v != math.Trunc(v) {
-				return nil, textfile.Errorf(r.line, "the %s index %s is out of range: the model has %d, counted from 0", c.kind, r.text, c.size)
+				return nil, blame.Errorf(r.line, "the %s index %s is out of range: the model has %d, counted from 0", c.kind, r.text, c.size)
 			}
 			at = int(v)
 		} else {
@@ -165,7 +166,7 @@ func (c catalogue) resolve(list []reference, indices bool) ([]int, error) {
 			}
 		}
 		if listedAt[at] != 0 {
-			return nil, textfile.Errorf(r.line, "%s %s is listed twice, first on line %d", c.kind, r.text, listedAt[at])
+			return nil, blame.Errorf(r.line, "%s %s is listed twice, first on line %d", c.kind, r.text, listedAt[at])
 		}
 		positions[k], listedAt[at] = at, r.line
 	}
@@ -191,7 +192,7 @@ func (c catalogue) checkNames(list []reference) error {
 
 func (c catalogue) missing(r reference, byName *nameindex.Index) error {
 	if r.couldBeIndex() {
-		return textfile.Errorf(r.line, "the model has no %s named %q, and it cannot be an index, since other LC or LR values are names", c.kind, r.text)
+		return blame.Errorf(r.line, "the model has no %s named %q, and it cannot be an index, since other LC or LR values are names", c.kind, r.text)
 	}
-	return textfile.Errorf(r.line, "the model has no %s %q%s", c.kind, r.text, textfile.Suggest(r.text, byName.All()))
+	return blame.Errorf(r.line, "the model has no %s %q%s", c.kind, r.text, textfile.Suggest(r.text, byName.All()))
 }

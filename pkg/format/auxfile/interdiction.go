@@ -4,8 +4,8 @@ import (
 	"reflect"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -15,7 +15,7 @@ import (
 func (f *File) expand(p *model.Problem) error {
 	n := len(p.Vars)
 	if len(f.costs) != n {
-		return textfile.Errorf(f.lines["IC"], "there are %d IC lines for the model's %d columns", len(f.costs), n)
+		return blame.Errorf(f.lines["IC"], "there are %d IC lines for the model's %d columns", len(f.costs), n)
 	}
 	taken := map[string]bool{}
 	for _, v := range p.Vars {
@@ -34,7 +34,7 @@ func (f *File) expand(p *model.Problem) error {
 	links := make([]model.Row, n)
 	for j, v := range p.Vars {
 		if columns.CheckCoefficient(v.Upper, 0) != nil {
-			return textfile.Errorf(f.lines["IC"], "interdiction needs a finite upper bound on every column, and that of %q is %v", v.Name, v.Upper)
+			return blame.Errorf(f.lines["IC"], "interdiction needs a finite upper bound on every column, and that of %q is %v", v.Name, v.Upper)
 		}
 		x, y := model.Var(j), model.Var(n+j)
 		switches[j] = model.Variable{Name: fresh(columns.InterdictPrefix + v.Name), Integer: true, Upper: 1}
@@ -66,10 +66,10 @@ func moved(terms []model.Term, by int, factor float64) []model.Term {
 func (f *File) checkInterdiction(p *model.Problem) error {
 	n := len(p.Vars) / 2
 	if len(f.columns) != n || slices.ContainsFunc(p.Vars[:n], func(v model.Variable) bool { return v.Level != model.Leader }) {
-		return textfile.Errorf(f.lines["N"], "an interdiction file with %d columns must list LC %d to %d", n, n, 2*n-1)
+		return blame.Errorf(f.lines["N"], "an interdiction file with %d columns must list LC %d to %d", n, n, 2*n-1)
 	}
 	if len(f.rows) != len(p.Rows)-1 || p.Rows[0].Level != model.Leader {
-		return textfile.Errorf(f.lines["M"], "an interdiction file for this model must list LR 1 to %d", len(p.Rows)-1)
+		return blame.Errorf(f.lines["M"], "an interdiction file for this model must list LR 1 to %d", len(p.Rows)-1)
 	}
 	return nil
 }

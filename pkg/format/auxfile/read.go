@@ -10,6 +10,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -52,7 +53,7 @@ var keys = map[string]string{
 }
 
 type reader struct {
-	lines  *textfile.Lines
+	lines  *blame.Lines
 	rest   []byte // of the current line
 	file   File
 	counts map[string]float64
@@ -60,7 +61,7 @@ type reader struct {
 
 // Read parses an aux file in any dialect. An error is a *format.Error.
 func Read(in io.Reader) (*File, error) {
-	r := &reader{lines: textfile.NewLines(in), counts: map[string]float64{}, file: File{lines: map[string]int{}}}
+	r := &reader{lines: blame.NewLines(in), counts: map[string]float64{}, file: File{lines: map[string]int{}}}
 	var err error
 	for err == nil && r.more() {
 		err = r.entry(string(r.word()))
@@ -113,7 +114,7 @@ func (r *reader) coefficient(name string) (float64, error) {
 	}
 	v, err := r.parse(name, word)
 	if err != nil && r.lines.Number != line {
-		return 0, textfile.Errorf(line, "%q has no coefficient; write 0 if it has none in the follower's objective", name)
+		return 0, blame.Errorf(line, "%q has no coefficient; write 0 if it has none in the follower's objective", name)
 	}
 	return v, err
 }
@@ -284,7 +285,7 @@ func (r *reader) checkCounts() error {
 			return r.lines.Errorf("the file ends without the count of %s (%s)", c.what, c.spellings)
 		}
 		if count != float64(c.listed) {
-			return textfile.Errorf(f.lines[c.key], "the count is %.0f, but the file lists %d %s", count, c.listed, c.what)
+			return blame.Errorf(f.lines[c.key], "the count is %.0f, but the file lists %d %s", count, c.listed, c.what)
 		}
 	}
 	if f.lines["@VARSEND"] != 0 && f.lines["@CONSTRSBEGIN"] != 0 && f.lines["@CONSTRSEND"] == 0 && r.lines.Unterminated &&
@@ -292,7 +293,7 @@ func (r *reader) checkCounts() error {
 		return r.lines.Errorf("the file ends within the list of rows, with no @CONSTRSEND; it may be truncated")
 	}
 	if costs, budget := f.lines["IC"], f.lines["IB"]; (costs == 0) != (budget == 0) {
-		return textfile.Errorf(max(costs, budget), "an interdiction file needs both the costs (IC) and the budget (IB)")
+		return blame.Errorf(max(costs, budget), "an interdiction file needs both the costs (IC) and the budget (IB)")
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -39,14 +40,14 @@ func Split(p *model.Problem, dialect Dialect) (single *model.Problem, f *File, e
 	}
 	switch {
 	case len(p.Duals) > 0:
-		return nil, nil, textfile.Errorf(0, "an aux file cannot hold the dual of the row %q; write a .blp file", p.Duals[0].Row)
+		return nil, nil, blame.Errorf(0, "an aux file cannot hold the dual of the row %q; write a .blp file", p.Duals[0].Row)
 	case p.ObjectiveProducts[model.Follower] != nil:
-		return nil, nil, textfile.Errorf(0, "an aux file cannot hold the products in the follower's objective; write a .blp file")
+		return nil, nil, blame.Errorf(0, "an aux file cannot hold the products in the follower's objective; write a .blp file")
 	case dialect == Interdiction && !p.Linear():
-		return nil, nil, textfile.Errorf(0, "IC and IB cannot describe this problem, as %s; choose another dialect", p.Nonlinearity())
+		return nil, nil, blame.Errorf(0, "IC and IB cannot describe this problem, as %s; choose another dialect", p.Nonlinearity())
 	}
 	if len(p.Followers) > 1 {
-		return nil, nil, textfile.Errorf(0, "an aux file holds one follower, and the problem has %d; write a .blp file", len(p.Followers))
+		return nil, nil, blame.Errorf(0, "an aux file holds one follower, and the problem has %d; write a .blp file", len(p.Followers))
 	}
 	switch dialect {
 	case "":
@@ -56,14 +57,14 @@ func Split(p *model.Problem, dialect Dialect) (single *model.Problem, f *File, e
 	case Sections, OldSections, Indices, Names, Interdiction:
 		f, err = describe(p, dialect)
 	default:
-		err = textfile.Errorf(0, "unknown aux dialect %q: choose %s, %s, %s, %s or %s", dialect, Sections, OldSections, Indices, Names, Interdiction)
+		err = blame.Errorf(0, "unknown aux dialect %q: choose %s, %s, %s, %s or %s", dialect, Sections, OldSections, Indices, Names, Interdiction)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	if dialect == Interdiction {
 		if single = f.contract(p); single == nil {
-			return nil, nil, textfile.Errorf(0, "the problem is not an interdiction game in the order that IC and IB describe; choose another dialect")
+			return nil, nil, blame.Errorf(0, "the problem is not an interdiction game in the order that IC and IB describe; choose another dialect")
 		}
 		return single, f, nil
 	}
@@ -96,7 +97,7 @@ func describe(p *model.Problem, dialect Dialect) (*File, error) {
 			return reference{strconv.Itoa(position), 1, false}
 		}
 		if !columns.Printable(name) || strings.Contains(name, " ") || name[0] == '@' || name[0] == '#' {
-			err = textfile.Errorf(0, "an aux file cannot hold the name %q; rename it, or write a .blp file", name)
+			err = blame.Errorf(0, "an aux file cannot hold the name %q; rename it, or write a .blp file", name)
 		}
 		return reference{name, 1, dialect != Names}
 	}
@@ -127,7 +128,7 @@ func describe(p *model.Problem, dialect Dialect) (*File, error) {
 	case err != nil:
 		return nil, err
 	case dialect == Names && len(f.columns)+len(f.rows) > 0 && allIndices(f.columns) && allIndices(f.rows):
-		return nil, textfile.Errorf(0, "the follower's names are all numbers, and would be read as indices; choose another dialect")
+		return nil, blame.Errorf(0, "the follower's names are all numbers, and would be read as indices; choose another dialect")
 	}
 	return f, columns.CheckCoefficient(f.constant, 0)
 }
@@ -137,7 +138,7 @@ func (f *File) Write(out io.Writer) error {
 	var text bytes.Buffer
 	switch f.dialect {
 	case "":
-		return textfile.Errorf(0, "only an aux file that Split made can be written")
+		return blame.Errorf(0, "only an aux file that Split made can be written")
 	case Sections, OldSections:
 		f.writeSections(&text)
 	default:

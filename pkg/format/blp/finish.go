@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -39,7 +39,7 @@ func (p *parser) finish() (*model.Problem, error) {
 	problem.Leader, problem.Followers = problem.Followers[0], problem.Followers[1:]
 	p.attachProducts(problem, position)
 	if err := problem.Validate(); err != nil {
-		return nil, textfile.Errorf(p.lineOf(err), "%w", err)
+		return nil, blame.Errorf(p.lineOf(err), "%w", err)
 	}
 	return problem, nil
 }
@@ -47,13 +47,13 @@ func (p *parser) finish() (*model.Problem, error) {
 func (p *parser) checkVariables() error {
 	for j, v := range p.columns.Vars {
 		if p.columns.Lines[j].Declared == 0 {
-			return textfile.Errorf(p.columns.Lines[j].First, "%q is not declared: list it as continuous, integer or binary under the level that owns it%s",
+			return blame.Errorf(p.columns.Lines[j].First, "%q is not declared: list it as continuous, integer or binary under the level that owns it%s",
 				v.Name, p.columns.Suggest([]byte(v.Name)))
 		}
 	}
 	for _, c := range p.bounded {
 		if v := p.columns.Vars[c.variable]; v.Level != c.level {
-			return textfile.Errorf(c.line, "the %v cannot bound %q, which is the %v's; write a row under 'subject to'", c.level, v.Name, v.Level)
+			return blame.Errorf(c.line, "the %v cannot bound %q, which is the %v's; write a row under 'subject to'", c.level, v.Name, v.Level)
 		}
 	}
 	return p.checkSuspects()
@@ -84,7 +84,7 @@ func (p *parser) checkSuspects() error {
 	}
 	for _, s := range p.suspects {
 		if !used[s.variable] {
-			return textfile.Errorf(s.line, "%q would be a variable that nothing uses (if so, put it in double quotes)%s", p.columns.Vars[s.variable].Name, s.hint)
+			return blame.Errorf(s.line, "%q would be a variable that nothing uses (if so, put it in double quotes)%s", p.columns.Vars[s.variable].Name, s.hint)
 		}
 	}
 	return nil
@@ -96,7 +96,7 @@ func (p *parser) checkLevels() error {
 		case l.line == 0:
 			return p.lines.Errorf("there is no leader section")
 		case l.objectiveLine == 0:
-			return textfile.Errorf(l.line, "the %v has no objective; add 'minimize' or 'maximize'", model.Level(k))
+			return blame.Errorf(l.line, "the %v has no objective; add 'minimize' or 'maximize'", model.Level(k))
 		}
 	}
 	if len(p.levels) == 1 {

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/expand"
 	"stackelberg.example/bilevel/pkg/format/internal/table"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -103,7 +103,7 @@ func (d Data) Unused() error {
 	if len(names) == 0 {
 		return nil
 	}
-	return textfile.Errorf(0, "%q cannot be replaced: only a .blp model in format 2 has parameters and tables", names[0])
+	return blame.Errorf(0, "%q cannot be replaced: only a .blp model in format 2 has parameters and tables", names[0])
 }
 
 // indexedHint is for a faulty line of format 1 that looks like one of format 2.

@@ -9,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 )
 
 // kind is one of the constants below, or the character of an operator: + - * / ^ ( ) , : and
@@ -36,7 +37,7 @@ func (t token) sign() bool     { return t.kind == '+' || t.kind == '-' }
 // lexer holds one token. After a failure it keeps the error and gives endOfFile.
 type lexer struct {
 	token
-	lines    *textfile.Lines
+	lines    *blame.Lines
 	rest     []byte
 	lastLine int  // of the token before this one
 	cutOff   bool // a semicolon stands before this token
@@ -54,7 +55,7 @@ var operators = [...]struct {
 
 func (l *lexer) fail(line int, message string, args ...any) {
 	if l.err == nil {
-		l.err = textfile.Errorf(line, message, args...)
+		l.err = blame.Errorf(line, message, args...)
 	}
 	l.token = token{line: line, first: true}
 }

@@ -9,6 +9,7 @@ import (
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -71,7 +72,7 @@ func Read(in io.Reader) (*model.Problem, error) { return ReadWith(in, "", Data{}
 
 // newParser starts at the first token.
 func newParser(in io.Reader) *parser {
-	p := &parser{lexer: lexer{lines: textfile.NewLines(in)}, level: -1, levels: make([]level, 1)}
+	p := &parser{lexer: lexer{lines: blame.NewLines(in)}, level: -1, levels: make([]level, 1)}
 	p.next()
 	return p
 }
@@ -95,7 +96,7 @@ func read(in io.Reader, needsEnd bool, dir string, data Data) (*model.Problem, e
 	case p.err != nil:
 		// A misspelt keyword among declarations passes for a name, and breaks the statement after it.
 		p.suspects = slices.DeleteFunc(p.suspects, func(s suspect) bool { return s.line != p.previousLine })
-		return nil, p.doubts.Check(&p.columns, cmp.Or(p.checkSuspects(), textfile.Append(p.err, indexedHint(p.lines.Text))))
+		return nil, p.doubts.Check(&p.columns, cmp.Or(p.checkSuspects(), blame.Append(p.err, indexedHint(p.lines.Text))))
 	case p.level < 0:
 		return nil, p.lines.Errorf("there is no leader or follower section; the text is empty or truncated")
 	case needsEnd && !p.ended:
@@ -156,7 +157,7 @@ func (p *parser) statement() {
 		p.declaration()
 	}
 	if p.endStatement(); p.err != nil && start != "" {
-		p.err = textfile.Append(p.err, keywordHint(start))
+		p.err = blame.Append(p.err, keywordHint(start))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -180,12 +181,12 @@ func (p *parser) declareDuals() error {
 		v, _ := p.columns.Find([]byte(model.DualName(row)))
 		switch lines := &p.columns.Lines[v]; {
 		case position[row] == 0:
-			return textfile.Errorf(lines.First, "dual names the row %q, but there is none%s", row, textfile.Suggest(row, func(yield func(string) bool) {
+			return blame.Errorf(lines.First, "dual names the row %q, but there is none%s", row, textfile.Suggest(row, func(yield func(string) bool) {
 				for i := 0; i < len(p.rows) && yield(p.rows[i].Name); i++ {
 				}
 			}))
 		case lines.Declared != 0 || lines.Lower != 0 || lines.Upper != 0:
-			return textfile.Errorf(max(lines.Declared, lines.Lower, lines.Upper), "the name %q is taken by the dual of the row %q", model.DualName(row), row)
+			return blame.Errorf(max(lines.Declared, lines.Lower, lines.Upper), "the name %q is taken by the dual of the row %q", model.DualName(row), row)
 		default:
 			lines.Declared, p.columns.Vars[v].Lower = lines.First, -infinity
 		}

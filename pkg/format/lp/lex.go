@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 )
 
 // kind is one of the constants below, or the character + - * [ ] ^ / or < > = for the three relations.
@@ -27,7 +28,7 @@ type scanner struct {
 	lastLine int  // of the token before this one
 	first    bool // of its line
 
-	lines     *textfile.Lines
+	lines     *blame.Lines
 	rest      []byte
 	title     string // the problem's name, from a comment
 	spaced    bool   // the file's writer parts all tokens by spaces, and lets names hold operators
@@ -45,7 +46,7 @@ func (s *scanner) stop(err error) {
 }
 
 func (s *scanner) failf(message string, args ...any) {
-	s.stop(textfile.Errorf(s.line, message, args...))
+	s.stop(blame.Errorf(s.line, message, args...))
 }
 
 func (s *scanner) expected(want string) {
@@ -53,7 +54,7 @@ func (s *scanner) expected(want string) {
 	case s.kind == endOfFile:
 		s.failf("expected %s, but the file ends; it may be truncated", want)
 	case s.first && s.lastLine > 0:
-		s.stop(textfile.Errorf(s.lastLine, "expected %s after this line, found %q", want, s.text))
+		s.stop(blame.Errorf(s.lastLine, "expected %s after this line, found %q", want, s.text))
 	default:
 		s.failf("expected %s, found %q", want, s.text)
 	}

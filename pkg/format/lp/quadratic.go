@@ -3,8 +3,8 @@ package lp
 import (
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -48,7 +48,7 @@ func (r *reader) bracket(sign float64) {
 		}
 	}
 	if inObjective := r.section == ""; halved != inObjective {
-		r.stop(textfile.Errorf(r.lastLine, "quadratic terms are written [ ... ] / 2 in the objective, and [ ... ] in a row"))
+		r.stop(blame.Errorf(r.lastLine, "quadratic terms are written [ ... ] / 2 in the objective, and [ ... ] in a row"))
 	}
 	for k := start; halved && k < len(r.products); k++ {
 		r.products[k].Coef /= 2

@@ -8,6 +8,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -36,7 +37,7 @@ type reader struct {
 // Read parses an LP file. The result has no follower, and is valid otherwise. Variables come
 // in order of first appearance. An error is a *format.Error.
 func Read(in io.Reader) (*model.Problem, error) {
-	r := &reader{scanner: scanner{lines: textfile.NewLines(in)}, rowProducts: map[int][]model.Product{}}
+	r := &reader{scanner: scanner{lines: blame.NewLines(in)}, rowProducts: map[int][]model.Product{}}
 	r.next()
 	r.objective()
 	for r.kind != endOfFile && r.section != "end" {
@@ -132,7 +133,7 @@ func (r *reader) statement() {
 		return
 	}
 	if hint := textfile.SuggestKeyword(start, headers); hint != "" && alone {
-		r.err = textfile.Errorf(line, "%q is neither a section header nor a known variable%s", start, hint)
+		r.err = blame.Errorf(line, "%q is neither a section header nor a known variable%s", start, hint)
 	}
 }
 

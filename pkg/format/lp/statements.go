@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"math"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -26,7 +26,7 @@ func (r *reader) objective() {
 	constant := r.sum(false)
 	terms, err := r.columns.Combine(r.terms, line)
 	if r.stop(err); math.IsInf(constant, 0) || math.IsNaN(constant) {
-		r.stop(textfile.Errorf(line, "the objective's constant is %v", constant))
+		r.stop(blame.Errorf(line, "the objective's constant is %v", constant))
 	}
 	r.problem.Leader = model.Objective{Sense: sense, Terms: terms, Constant: constant}
 	r.problem.SetObjectiveProducts(model.Leader, r.combinedProducts(line))
@@ -130,7 +130,7 @@ func (r *reader) row() {
 	}
 	terms, err := r.columns.Combine(r.terms, line)
 	if r.stop(err); columns.Empty(row.Lower, row.Upper) {
-		r.stop(textfile.Errorf(line, "no number lies within the row's limits [%v, %v]", row.Lower, row.Upper))
+		r.stop(blame.Errorf(line, "no number lies within the row's limits [%v, %v]", row.Lower, row.Upper))
 	}
 	row.Terms = terms
 	if len(r.products) > 0 {

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -40,12 +41,12 @@ func (r *reader) flush() error {
 			return r.missingRow(q.rowNames.Name(k), e.line)
 		}
 		if !r.matrix.add(q.rows[k], e.column, e.value) {
-			return textfile.Errorf(e.line, "column %q has a second entry in row %q", r.columns.Vars[e.column].Name, q.rowNames.Name(k))
+			return blame.Errorf(e.line, "column %q has a second entry in row %q", r.columns.Vars[e.column].Name, q.rowNames.Name(k))
 		}
 	}
 	return nil
 }
 
 func (r *reader) missingRow(name []byte, line int) error {
-	return textfile.Errorf(line, "there is no row %q%s", name, textfile.Suggest(string(name), r.rowIndex.All()))
+	return blame.Errorf(line, "there is no row %q%s", name, textfile.Suggest(string(name), r.rowIndex.All()))
 }

@@ -8,15 +8,16 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
 func (r *reader) finish() (*model.Problem, error) {
 	if r.objectiveName != "" && r.objective < 0 {
-		return nil, textfile.Errorf(0, "OBJNAME names %q, which is not an N row", r.objectiveName)
+		return nil, blame.Errorf(0, "OBJNAME names %q, which is not an N row", r.objectiveName)
 	}
 	if v, ok := r.columns.Find([]byte("RHS")); ok && !r.seen["RHS"] {
-		return nil, textfile.Errorf(r.columns.Lines[v].First, "there is a column named RHS and no RHS section; is the section's header missing?")
+		return nil, blame.Errorf(r.columns.Lines[v].First, "there is a column named RHS and no RHS section; is the section's header missing?")
 	}
 	r.defaultBounds()
 	if err := cmp.Or(r.columns.CheckBinaries(), r.columns.Finish()); err != nil {
@@ -28,13 +29,13 @@ func (r *reader) finish() (*model.Problem, error) {
 		row := &r.rows[i]
 		switch {
 		case i == r.objective && math.IsInf(row.rhs, 0):
-			return nil, textfile.Errorf(row.rhsLine, "the objective's constant is infinite")
+			return nil, blame.Errorf(row.rhsLine, "the objective's constant is infinite")
 		case i == r.objective:
 			p.Leader.Terms, p.Leader.Constant = terms, 0-row.rhs
 		case row.kind != 'N':
 			lower, upper := row.limits()
 			if columns.Empty(lower, upper) {
-				return nil, textfile.Errorf(row.rhsLine, "no number lies within the limits [%v, %v] of row %q", lower, upper, row.name)
+				return nil, blame.Errorf(row.rhsLine, "no number lies within the limits [%v, %v] of row %q", lower, upper, row.name)
 			}
 			p.Rows = append(slices.Grow(p.Rows, len(r.rows)-i), model.Row{Name: row.name, Terms: terms, Lower: lower, Upper: upper})
 		}

@@ -6,6 +6,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -67,7 +68,7 @@ func (r *reader) addProducts(p *model.Problem) error {
 		for k, e := range q.entries {
 			mirror, listed := q.position[[2]model.Var{e.B, e.A}]
 			if q.section != "QUADOBJ" && e.Coef != 0 && (!listed || q.entries[mirror].Coef != e.Coef) {
-				return textfile.Errorf(q.lines[k], "%s must be symmetric, but has no equal entry for %q and %q", q.section, p.Vars[e.B].Name, p.Vars[e.A].Name)
+				return blame.Errorf(q.lines[k], "%s must be symmetric, but has no equal entry for %q and %q", q.section, p.Vars[e.B].Name, p.Vars[e.A].Name)
 			}
 			if q.section == "QMATRIX" || q.section == "QUADOBJ" && e.A == e.B {
 				e.Coef /= 2

@@ -11,6 +11,7 @@ import (
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -29,7 +30,7 @@ var (
 )
 
 type reader struct {
-	lines   *textfile.Lines
+	lines   *blame.Lines
 	problem model.Problem
 	section string
 	seen    map[string]bool
@@ -59,7 +60,7 @@ type reader struct {
 // Read parses an MPS file. The result has no follower, and is valid otherwise.
 // An error is a *format.Error.
 func Read(in io.Reader, options Options) (*model.Problem, error) {
-	r := &reader{lines: textfile.NewLines(in), objective: -1, column: -1,
+	r := &reader{lines: blame.NewLines(in), objective: -1, column: -1,
 		seen: map[string]bool{}, sets: map[string]string{}}
 	fields := make([][]byte, 0, mostFields)
 	for r.lines.Next() {
@@ -212,7 +213,7 @@ func (r *reader) settleSense(given *model.Sense) error {
 	case given != nil:
 		r.problem.Leader.Sense = *given
 	case r.doubt != "":
-		return textfile.Errorf(r.doubtLine, "the objective's direction is ambiguous: the comment %q has no OBJSENSE section to confirm it, "+
+		return blame.Errorf(r.doubtLine, "the objective's direction is ambiguous: the comment %q has no OBJSENSE section to confirm it, "+
 			"and writers differ on whether they negate the objective; give --sense max or --sense min for the coefficients as written", r.doubt)
 	}
 	return nil

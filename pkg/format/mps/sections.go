@@ -8,6 +8,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -42,7 +43,7 @@ func (r *reader) indexRows() error {
 	index, repeat := nameindex.Of(len(r.rows), func(i int) string { return r.rows[i].name })
 	r.rowIndex = *index
 	if repeat >= 0 {
-		return textfile.Errorf(r.rows[repeat].line, "the row name %q is used twice", r.rows[repeat].name)
+		return blame.Errorf(r.rows[repeat].line, "the row name %q is used twice", r.rows[repeat].name)
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -29,7 +30,7 @@ func Write(out io.Writer, p *model.Problem) error {
 		return err
 	}
 	if spaced != "" && !survives(p) {
-		return textfile.Errorf(0, "the name %q holds a space, which only fixed MPS allows, and the problem does not fit "+
+		return blame.Errorf(0, "the name %q holds a space, which only fixed MPS allows, and the problem does not fit "+
 			"its fields of 8 characters for names and 12 for numbers; rename it, or write a .blp file", spaced)
 	}
 	return write(out, p)
@@ -163,7 +164,7 @@ func (w *writer) ranges(rows []model.Row) error {
 		digits, _ := exact.FloatPrec()
 		width := exact.FloatString(digits)
 		if shift(r.Upper, width, -1) != r.Lower {
-			return textfile.Errorf(0, "the MPS format cannot hold the range [%v, %v] of row %q; write a .blp file", r.Lower, r.Upper, r.Name)
+			return blame.Errorf(0, "the MPS format cannot hold the range [%v, %v] of row %q; write a .blp file", r.Lower, r.Upper, r.Name)
 		}
 		if !started {
 			w.header("RANGES")

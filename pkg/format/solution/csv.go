@@ -8,6 +8,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -19,7 +20,7 @@ func WriteCSV(out io.Writer, r *solve.Result) error {
 		return err
 	}
 	if r.Point == nil {
-		return textfile.Errorf(0, "the result is %s and has no point", r.Status)
+		return blame.Errorf(0, "the result is %s and has no point", r.Status)
 	}
 	families := r.Problem.Families()
 	header, places := csvHeader(families)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -25,7 +26,7 @@ var newline = []byte{'\n'}
 func members(object []byte, line int) ([]member, error) {
 	decoder := json.NewDecoder(bytes.NewReader(object))
 	if start, err := decoder.Token(); err != nil || start != json.Delim('{') {
-		return nil, textfile.Errorf(line, "expected an object of names and numbers")
+		return nil, blame.Errorf(line, "expected an object of names and numbers")
 	}
 	var list []member
 	for counted := 0; decoder.More(); {
@@ -35,7 +36,7 @@ func members(object []byte, line int) ([]member, error) {
 			err = decoder.Decode(&m.value)
 		}
 		if err != nil {
-			return nil, textfile.Errorf(line, "%w", err)
+			return nil, blame.Errorf(line, "%w", err)
 		}
 		start := int(decoder.InputOffset()) - len(m.value)
 		line, counted = line+bytes.Count(object[counted:start], newline), start
@@ -61,7 +62,7 @@ func checkSyntax(text []byte) error {
 	case text[at]-'0' <= 9 && at > 0 && text[at-1] == ',':
 		hint = "; write a decimal point, not a decimal comma"
 	}
-	return textfile.Errorf(line, "not valid JSON: %w%s", syntax, hint)
+	return blame.Errorf(line, "not valid JSON: %w%s", syntax, hint)
 }
 
 func (f *File) readJSON(text []byte) error {
@@ -115,7 +116,7 @@ func (f *File) readClaims(text []byte, top []member) error {
 		switch m.key {
 		case "format_version":
 			if v, err := textfile.Number(m.value); err == nil && v != version {
-				return textfile.Errorf(m.line, "the file is in format %s, and this release reads format %d; use a newer release", []byte(m.value), version)
+				return blame.Errorf(m.line, "the file is in format %s, and this release reads format %d; use a newer release", []byte(m.value), version)
 			}
 			f.complete = true
 		case "status":
@@ -134,10 +135,10 @@ func (f *File) readClaims(text []byte, top []member) error {
 	if err := json.Unmarshal(text, &rec); err != nil {
 		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			if k := slices.IndexFunc(top, func(m member) bool { return m.key == wrong.Field }); k >= 0 {
-				return textfile.Errorf(top[k].line, "%q cannot be a %s", wrong.Field, wrong.Value)
+				return blame.Errorf(top[k].line, "%q cannot be a %s", wrong.Field, wrong.Value)
 			}
 		}
-		return textfile.Errorf(0, "%w", err)
+		return blame.Errorf(0, "%w", err)
 	}
 	if math.IsNaN(float64(rec.Nodes)) {
 		rec.Nodes = 0

@@ -9,6 +9,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 )
 
 const optimalHeading, bestHeading = "optimal solution:", "best solution found:"
@@ -42,14 +43,14 @@ func (f *File) readLines(text []byte) error {
 		isFirst := f.Values == nil
 		switch key := strings.ToLower(name); {
 		case !ok:
-			return textfile.Errorf(number, "expected a name and a value, found %q", line)
+			return blame.Errorf(number, "expected a name and a value, found %q", line)
 		case isFirst && line[0] != '"' && (key == "objective value" || key == "=obj=" || key == "cost" && afterHeading):
 			fromMibS = key == "cost"
 			if claimed, err := textfile.Number(value); err == nil {
 				f.Claims.Objective = claimed
 			}
 		case fromMibS && !stages && (strings.HasPrefix(name, "x[") || strings.HasPrefix(name, "y[")):
-			return textfile.Errorf(number, "%s is a position in the layout of MibS 1.1, whose order depends on the writer; give the variables' names", name)
+			return blame.Errorf(number, "%s is a position in the layout of MibS 1.1, whose order depends on the writer; give the variables' names", name)
 		case isFirst && bytes.EqualFold(value, []byte("value")): // a table's header
 		case interdicting:
 			if err := f.add(columns.InterdictPrefix+name, value, number); err != nil {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -33,7 +34,7 @@ type entry struct {
 // or name-value lines. It tells them apart by content. An error is a *format.Error.
 func Read(in io.Reader) (*File, error) {
 	var text []byte
-	lines := textfile.NewLines(in)
+	lines := blame.NewLines(in)
 	for lines.Next() {
 		text = append(append(text, lines.Text...), '\n')
 	}
@@ -59,13 +60,13 @@ func (f *File) add(name string, text []byte, line int) error {
 	name = textfile.Composed(name) // an escape may have kept it apart
 	value, err := textfile.Number(text)
 	if err != nil {
-		return textfile.Errorf(line, "the value of %q: %w", name, err)
+		return blame.Errorf(line, "the value of %q: %w", name, err)
 	}
 	if math.IsInf(value, 0) {
-		return textfile.Errorf(line, "the value of %q is infinite", name)
+		return blame.Errorf(line, "the value of %q is infinite", name)
 	}
 	if _, taken := f.Values[name]; taken {
-		return textfile.Errorf(line, "%q is given a value twice", name)
+		return blame.Errorf(line, "%q is given a value twice", name)
 	}
 	if f.Values == nil {
 		f.Values = map[string]float64{}
@@ -80,9 +81,9 @@ func (f *File) add(name string, text []byte, line int) error {
 func (f *File) Point(p *model.Problem) ([]float64, error) {
 	if f.Values == nil {
 		if f.Claims.Status != "" {
-			return nil, textfile.Errorf(0, "the file holds no point; its status is %q", string(f.Claims.Status))
+			return nil, blame.Errorf(0, "the file holds no point; its status is %q", string(f.Claims.Status))
 		}
-		return nil, textfile.Errorf(0, "the file holds no values")
+		return nil, blame.Errorf(0, "the file holds no values")
 	}
 	point, known := make([]float64, len(p.Vars)), make(map[string]model.Level, len(p.Vars))
 	for j, v := range p.Vars {
@@ -92,14 +93,14 @@ func (f *File) Point(p *model.Problem) ([]float64, error) {
 	for _, e := range f.entries {
 		switch level, ok := known[e.name]; {
 		case e.interdicts != "" && (!ok || level != model.Leader):
-			return nil, textfile.Errorf(e.line, "MibS interdicts %q here, but the leader has no variable %q; check the point against the files that MibS solved", e.interdicts, e.name)
+			return nil, blame.Errorf(e.line, "MibS interdicts %q here, but the leader has no variable %q; check the point against the files that MibS solved", e.interdicts, e.name)
 		case !ok:
-			return nil, textfile.Errorf(e.line, "the problem has no variable %q%s", e.name, textfile.Suggest(e.name, maps.Keys(known)))
+			return nil, blame.Errorf(e.line, "the problem has no variable %q%s", e.name, textfile.Suggest(e.name, maps.Keys(known)))
 		}
 	}
 	for j, isDual := range p.IsDual() {
 		if v := p.Vars[j]; f.complete && !isDual && !f.Gives(v.Name) {
-			return nil, textfile.Errorf(0, "there is no value for %q; is this the result of another problem?", v.Name)
+			return nil, blame.Errorf(0, "there is no value for %q; is this the result of another problem?", v.Name)
 		}
 	}
 	return point, nil

@@ -11,6 +11,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -113,7 +114,7 @@ func WriteLines(out io.Writer, r *solve.Result) error {
 		return err
 	}
 	if r.Point == nil {
-		return textfile.Errorf(0, "the result is %s and has no point; write it as JSON", r.Status)
+		return blame.Errorf(0, "the result is %s and has no point; write it as JSON", r.Status)
 	}
 	var text bytes.Buffer
 	fmt.Fprintf(&text, "# %s, objective %s\n", r.Status, textfile.FormatNumber(r.Objective))
@@ -130,7 +131,7 @@ func WriteLines(out io.Writer, r *solve.Result) error {
 
 func checkResult(r *solve.Result) error {
 	if r == nil || r.Point != nil && (r.Problem == nil || len(r.Point) != len(r.Problem.Vars)) {
-		return textfile.Errorf(0, "the result is nil, or its point does not fit its problem")
+		return blame.Errorf(0, "the result is nil, or its point does not fit its problem")
 	}
 	return nil
 }

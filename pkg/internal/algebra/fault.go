@@ -1,6 +1,6 @@
 package algebra
 
-import "stackelberg.example/bilevel/internal/textfile"
+import "stackelberg.example/bilevel/pkg/internal/blame"
 
 // Fault describes a mistake in a text. Code that walks a tree panics with one, and [Catch] turns it into an error.
 // It is a function because some faults are only tried for, and describing one can take a search.
@@ -8,7 +8,7 @@ type Fault func() error
 
 // Fail raises a fault on a line.
 func Fail(line int, message string, args ...any) {
-	panic(Fault(func() error { return textfile.Errorf(line, message, args...) }))
+	panic(Fault(func() error { return blame.Errorf(line, message, args...) }))
 }
 
 // Try runs f, and returns the fault that it raises, or nil.

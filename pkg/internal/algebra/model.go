@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 )
 
 type modelParser struct {
@@ -18,7 +19,7 @@ type modelParser struct {
 	mentions map[string]int
 }
 
-// Parse reads a model in format 2. An error is a [*textfile.Error].
+// Parse reads a model in format 2. An error is a [*format.Error].
 func Parse(text string, needsEnd bool) (model *Model, err error) {
 	err = Catch(func() {
 		p := &modelParser{parser: newParser(text, false), level: -1, model: Model{Levels: make([]Level, 1)}}
@@ -86,7 +87,7 @@ func (p *modelParser) statement() {
 		p.endStatement()
 	})
 	if fault != nil {
-		panic(Fault(func() error { return textfile.Append(fault(), textfile.SuggestKeyword(start.written, Keywords)) }))
+		panic(Fault(func() error { return blame.Append(fault(), textfile.SuggestKeyword(start.written, Keywords)) }))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format"
 )
 
 // record is a line of a table, by column.
@@ -43,7 +44,7 @@ func readRecords(r io.Reader) (records []record, numbers []int, err error) {
 		case header == nil:
 			header = cells
 		case len(cells) != len(header):
-			return nil, nil, textfile.Errorf(number, "there are %d cells, and %d in the heading", len(cells), len(header))
+			return nil, nil, &format.Error{Line: number, Err: fmt.Errorf("there are %d cells, and %d in the heading", len(cells), len(header))}
 		default:
 			line := record{}
 			for j, name := range header {

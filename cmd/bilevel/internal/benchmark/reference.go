@@ -13,8 +13,9 @@ import (
 	"strconv"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/cmd/bilevel/internal/infile"
 	"stackelberg.example/bilevel/pkg/experiment"
+	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
 )
@@ -35,7 +36,7 @@ func Load(dir string) ([]Case, error) {
 	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
 		return loadDownloads(dir)
 	}
-	return textfile.ReadFile(path, func(r io.Reader) ([]Case, error) {
+	return infile.Read(path, func(r io.Reader) ([]Case, error) {
 		return readCases(r, func(line record) (Case, error) {
 			c, err := line.parse()
 			if err != nil {
@@ -77,7 +78,7 @@ func readCases(r io.Reader, parse func(record) (Case, error)) ([]Case, error) {
 	}
 	for _, column := range required {
 		if !records[0].has(column) {
-			return nil, textfile.Errorf(1, "there is no column %q", column)
+			return nil, &format.Error{Line: 1, Err: fmt.Errorf("there is no column %q", column)}
 		}
 	}
 	var cases []Case
@@ -87,7 +88,7 @@ func readCases(r io.Reader, parse func(record) (Case, error)) ([]Case, error) {
 			err = fmt.Errorf("%q is listed twice", c.Name)
 		}
 		if err != nil {
-			return nil, textfile.Errorf(numbers[i], "%v", err)
+			return nil, &format.Error{Line: numbers[i], Err: err}
 		}
 		cases = append(cases, c)
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/cmd/bilevel/internal/infile"
 	"stackelberg.example/bilevel/pkg/format/blp"
 )
 
@@ -75,6 +75,6 @@ func (i Instance) namedTables() map[string]string {
 	if ending(i.Source, textEndings) == "" {
 		return nil
 	}
-	files, _ := textfile.ReadFile(i.Source, func(r io.Reader) (map[string]string, error) { return blp.TableFiles(r, filepath.Dir(i.Source)) })
+	files, _ := infile.Read(i.Source, func(r io.Reader) (map[string]string, error) { return blp.TableFiles(r, filepath.Dir(i.Source)) })
 	return files
 }

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"stackelberg.example/bilevel/cmd/bilevel/internal/infile"
 	"stackelberg.example/bilevel/internal/atomicfile"
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/auxfile"
 	"stackelberg.example/bilevel/pkg/format/blp"
 )
@@ -26,7 +26,7 @@ func checkResultPath(path string) error {
 	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 	isProblem := slices.Contains([]string{".blp", ".mps", ".lp", ".aux"}, extension)
 	if extension == ".txt" {
-		_, err := textfile.ReadFile(path, auxfile.Read)
+		_, err := infile.Read(path, auxfile.Read)
 		isProblem = err == nil
 	}
 	if isProblem {
@@ -48,7 +48,7 @@ func checkTablePath(path, output, problem string, from *source) error {
 	// A fault in the model is reported when it is read. A pipe can be read only once.
 	inputs := []string{problem, from.Aux}
 	if info, err := os.Stat(problem); err == nil && info.Mode().IsRegular() {
-		named, _ := textfile.ReadFile(problem, func(r io.Reader) (map[string]string, error) { return blp.TableFiles(r, filepath.Dir(problem)) })
+		named, _ := infile.Read(problem, func(r io.Reader) (map[string]string, error) { return blp.TableFiles(r, filepath.Dir(problem)) })
 		inputs = slices.AppendSeq(inputs, maps.Values(named))
 	}
 	for _, file := range from.data.Tables {

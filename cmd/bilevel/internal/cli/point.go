@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/cmd/bilevel/internal/infile"
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/format/solution"
 	"stackelberg.example/bilevel/pkg/model"
@@ -27,7 +27,7 @@ func readPoint(c *console, path string, p *model.Problem, matters func(model.Var
 func valuesOf(c *console, path string, file *solution.File, p *model.Problem, matters func(model.Variable) bool) (map[string]float64, error) {
 	point, err := file.Point(p)
 	if err != nil {
-		return nil, textfile.Blame(path, err)
+		return nil, infile.Blame(path, err)
 	}
 	var omitted []string
 	values := byName(p, point)

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"stackelberg.example/bilevel/cmd/bilevel/internal/infile"
 	"stackelberg.example/bilevel/datasets"
 	"stackelberg.example/bilevel/internal/parallel"
 	"stackelberg.example/bilevel/internal/textfile"
@@ -133,7 +134,7 @@ func (s source) read(path string) (*model.Problem, error) {
 	case s.ReadOptions != (bilevel.ReadOptions{}):
 		return nil, inputErrorf("--aux and --sense apply to files, not to %s", path)
 	case isDataset && s.data.Unused() != nil:
-		return nil, textfile.Blame(path, s.data.Unused())
+		return nil, infile.Blame(path, s.data.Unused())
 	case isDataset:
 		return datasets.Load(name)
 	}
@@ -143,10 +144,10 @@ func (s source) read(path string) (*model.Problem, error) {
 // readInput reads a file, or standard input for "-".
 func readInput[T any](path string, read func(io.Reader) (T, error)) (T, error) {
 	if path != "-" {
-		return textfile.ReadFile(path, read)
+		return infile.Read(path, read)
 	}
 	content, err := read(os.Stdin)
-	return content, textfile.Blame("standard input", err)
+	return content, infile.Blame("standard input", err)
 }
 
 // writeProblem writes in the format that the path's extension names, and .blp text to standard output for "-".

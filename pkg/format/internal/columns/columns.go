@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -81,7 +82,7 @@ func (t *Table) Bound(v model.Var, lower, upper float64, line int) error {
 			return nil
 		}
 		if *earlier != 0 && *bound != value {
-			return textfile.Errorf(line, "the %s bound of %q is given twice: %v here and %v on line %d", side, variable.Name, value, *bound, *earlier)
+			return blame.Errorf(line, "the %s bound of %q is given twice: %v here and %v on line %d", side, variable.Name, value, *bound, *earlier)
 		}
 		*bound, *earlier = value, line
 		return nil
@@ -110,7 +111,7 @@ func (t *Table) MarkBinary(v model.Var, line int) { t.Vars[v].Integer, t.Lines[v
 func (t *Table) CheckBinaries() error {
 	for j, lines := range t.Lines {
 		if v := t.Vars[j]; lines.Binary != 0 && (v.Lower < 0 || lines.Upper != 0 && v.Upper > 1) {
-			return textfile.Errorf(max(lines.Lower, lines.Upper, lines.Binary), "%q is binary, but is given the bounds [%v, %v]", v.Name, v.Lower, v.Upper)
+			return blame.Errorf(max(lines.Lower, lines.Upper, lines.Binary), "%q is binary, but is given the bounds [%v, %v]", v.Name, v.Lower, v.Upper)
 		}
 	}
 	return nil
@@ -130,7 +131,7 @@ func (t *Table) Finish() error {
 			} else if t.Lines[j].Lower == 0 {
 				hint = "; the lower bound is 0 unless one is given"
 			}
-			return textfile.Errorf(max(t.Lines[j].Lower, t.Lines[j].Upper), "no number lies within the bounds [%v, %v] of %q%s", v.Lower, v.Upper, v.Name, hint)
+			return blame.Errorf(max(t.Lines[j].Lower, t.Lines[j].Upper), "no number lies within the bounds [%v, %v] of %q%s", v.Lower, v.Upper, v.Name, hint)
 		}
 	}
 	return nil
@@ -155,7 +156,7 @@ func CheckCoefficient(value float64, line int) error {
 	if math.Abs(value) < limit {
 		return nil
 	}
-	return textfile.Errorf(line, "the coefficient %v is not below the limit of %g in size", value, limit)
+	return blame.Errorf(line, "the coefficient %v is not below the limit of %g in size", value, limit)
 }
 
 // Combine gives a statement's terms the variables that were mentioned for them, in order.
@@ -209,14 +210,14 @@ func CheckWritable(p *model.Problem, formatName string, plain func(name string) 
 		return err
 	}
 	if len(p.Duals) > 0 {
-		return textfile.Errorf(0, "the %s format cannot hold the dual of the row %q; write a .blp file", formatName, p.Duals[0].Row)
+		return blame.Errorf(0, "the %s format cannot hold the dual of the row %q; write a .blp file", formatName, p.Duals[0].Row)
 	}
 	check := func(kind, name string, lower, upper float64) error {
 		switch {
 		case !plain(name):
-			return textfile.Errorf(0, "the %s format cannot hold the %s name %q; rename it, or write a .blp file", formatName, kind, name)
+			return blame.Errorf(0, "the %s format cannot hold the %s name %q; rename it, or write a .blp file", formatName, kind, name)
 		case Widen(lower) != lower || Widen(upper) != upper:
-			return textfile.Errorf(0, "the %s format would read the bounds [%v, %v] of %s %q as infinite; make them so, or write a .blp file", formatName, lower, upper, kind, name)
+			return blame.Errorf(0, "the %s format would read the bounds [%v, %v] of %s %q as infinite; make them so, or write a .blp file", formatName, lower, upper, kind, name)
 		}
 		return nil
 	}
@@ -231,7 +232,7 @@ func CheckWritable(p *model.Problem, formatName string, plain func(name string) 
 		}
 	}
 	if p.Name != strings.TrimSpace(p.Name) || !Printable(p.Name) {
-		return textfile.Errorf(0, "the %s format cannot hold the problem name %q; rename it, or write a .blp file", formatName, p.Name)
+		return blame.Errorf(0, "the %s format cannot hold the problem name %q; rename it, or write a .blp file", formatName, p.Name)
 	}
 	return nil
 }

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"unicode"
 
-	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 )
 
 // Literal is a number on its line. One with an exponent has a second reading:
@@ -58,7 +58,7 @@ type Doubt struct {
 // Err describes the two readings, and how to write each.
 func (d Doubt) Err() error {
 	at := ExponentAt([]byte(d.Number))
-	return textfile.Errorf(d.Line, "%s is ambiguous: the exponent %s could be the variable %q; write \"%s %s\" for the variable, or write the number out",
+	return blame.Errorf(d.Line, "%s is ambiguous: the exponent %s could be the variable %q; write \"%s %s\" for the variable, or write the number out",
 		d.Number, d.Number[at:], d.Variable, d.Number[:at], d.Variable)
 }
 
@@ -82,7 +82,7 @@ func (d Doubts) Check(t *Table, stopped error) error {
 	}
 	if bad, ok := errors.AsType[*format.Error](stopped); ok && len(d) > 0 && d[len(d)-1].Line == bad.Line {
 		last := d[len(d)-1]
-		return textfile.Append(stopped, fmt.Sprintf("; %.40s is read as a number, though its exponent could be the variable %.40q", last.Number, last.Variable))
+		return blame.Append(stopped, fmt.Sprintf("; %.40s is read as a number, though its exponent could be the variable %.40q", last.Number, last.Variable))
 	}
 	return stopped
 }

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/internal/nameindex"
 	"stackelberg.example/bilevel/pkg/model"
 )
@@ -48,7 +49,7 @@ func NameRows(rows []model.Row, lines []int, prefix string) error {
 	if repeat >= 0 {
 		name := rows[named[repeat]].Name
 		first, _ := index.Find([]byte(name))
-		return textfile.Errorf(lines[named[repeat]], "the row name %q is used twice, first on line %d", name, lines[named[first]])
+		return blame.Errorf(lines[named[repeat]], "the row name %q is used twice, first on line %d", name, lines[named[first]])
 	}
 	taken := func(name string) bool {
 		_, found := index.Find([]byte(name))

@@ -13,6 +13,7 @@ import (
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/format/internal/table"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -43,7 +44,7 @@ func Load(text string, needsEnd bool, dir string, given map[string]any) (*Model,
 			source = Path(dir, d.File)
 		}
 		if m.tables[d.Name], err = m.load(d, source); err != nil {
-			return nil, textfile.Errorf(d.Line, "table %s: %w", d.Name, err)
+			return nil, blame.Errorf(d.Line, "table %s: %w", d.Name, err)
 		}
 	}
 	return m, nil
@@ -91,19 +92,19 @@ func checkGiven[V any](tree *algebra.Model, keyword string, given map[string]V) 
 		if hint == "" && names != nil {
 			hint = "; it has " + strings.Join(names, ", ")
 		}
-		return textfile.Errorf(0, "the model has no %s %q that can be replaced%s", keyword, name, hint)
+		return blame.Errorf(0, "the model has no %s %q that can be replaced%s", keyword, name, hint)
 	}
 	return nil
 }
 
-// Expand returns the valid problem for the given values of some parameters. An error is a [*textfile.Error].
+// Expand returns the valid problem for the given values of some parameters. An error is a [*format.Error].
 func (m *Model) Expand(params map[string]float64) (problem *model.Problem, err error) {
 	if err := checkGiven(m.tree, "param", params); err != nil {
 		return nil, err
 	}
 	for name, value := range params {
 		if math.IsNaN(value) {
-			return nil, textfile.Errorf(0, "the value given for the param %q is NaN", name)
+			return nil, blame.Errorf(0, "the value given for the param %q is NaN", name)
 		}
 	}
 	params = maps.Clone(params)
@@ -118,7 +119,7 @@ func (m *Model) Expand(params map[string]float64) (problem *model.Problem, err e
 	defer m.mutex.Unlock()
 	e := &expander{Model: m, given: params, symbols: map[string]*symbol{}, problem: &model.Problem{Name: m.tree.Name, Source: source}}
 	if err := algebra.Catch(e.run); err != nil {
-		return nil, textfile.Append(err, m.emptyHint())
+		return nil, blame.Append(err, m.emptyHint())
 	}
 	return e.problem, nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/format/internal/columns"
 	"stackelberg.example/bilevel/pkg/internal/algebra"
 	"stackelberg.example/bilevel/pkg/model"
@@ -139,9 +140,9 @@ func (s site) raise(describe func() string) {
 			members = append(members, d.name+" = "+spelled(d.parts)+placed(d.parts))
 		}
 		if members == nil {
-			return &textfile.Error{Line: s.line, Err: errors.New(describe())}
+			return &format.Error{Line: s.line, Err: errors.New(describe())}
 		}
-		return &textfile.Error{Line: s.line, Err: fmt.Errorf("for %s: %s", strings.Join(members, ", "), describe())}
+		return &format.Error{Line: s.line, Err: fmt.Errorf("for %s: %s", strings.Join(members, ", "), describe())}
 	}))
 }
 

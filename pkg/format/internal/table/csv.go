@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/internal/blame"
 )
 
 // headerLines is how far down the header may stand.
@@ -26,7 +26,7 @@ type Layout struct {
 // Read reads a table whose cells are separated by commas, semicolons, tabs or bars.
 func Read(in io.Reader, origin string, layout Layout) (*Table, error) {
 	var text []byte
-	lines := textfile.NewLines(in)
+	lines := blame.NewLines(in)
 	for lines.Next() {
 		text = append(append(text, lines.Text...), '\n')
 	}
@@ -34,7 +34,7 @@ func Read(in io.Reader, origin string, layout Layout) (*Table, error) {
 		if strings.Contains(err.Error(), "zip archive") {
 			return nil, fmt.Errorf("%s is a workbook or a zip archive; save the sheet as CSV", origin)
 		}
-		return nil, textfile.Blame(origin, err)
+		return nil, blame.File(origin, err)
 	}
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))                   // nobody can see the difference in a key
 	h := findHeader(text, slices.Concat(layout.Keys, layout.Keys, layout.Columns)) // a key counts double
