@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -71,7 +72,7 @@ func TestRefusals(t *testing.T) {
 		l := NewLines(r)
 		for l.Next() {
 		}
-		if err := l.Err(); err == nil || !strings.Contains(err.Error(), cause) {
+		if err := l.Err(); err == nil || !strings.Contains(fmt.Sprintf("line %d: %v", l.FailedAt, err), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}
 	}

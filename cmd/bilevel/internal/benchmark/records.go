@@ -24,7 +24,7 @@ func readRecords(r io.Reader) (records []record, numbers []int, err error) {
 		text.WriteString(string(lines.Text) + "\n")
 	}
 	if err := lines.Err(); err != nil {
-		return nil, nil, err
+		return nil, nil, &format.Error{Line: lines.FailedAt, Err: err}
 	}
 	table := csv.NewReader(strings.NewReader(text.String()))
 	table.FieldsPerRecord = -1

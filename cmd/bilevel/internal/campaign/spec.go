@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"stackelberg.example/bilevel/internal/textfile"
+	"stackelberg.example/bilevel/pkg/format"
 )
 
 // The limits of a run in a campaign that states none.
@@ -70,7 +71,7 @@ func ParseSpec(path string, r io.Reader) (*Spec, error) {
 		}
 	}
 	if err := lines.Err(); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, &format.Error{File: path, Line: lines.FailedAt, Err: err}
 	}
 	return s, nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"stackelberg.example/bilevel/internal/textfile"
 	"stackelberg.example/bilevel/pkg/bilevel"
+	"stackelberg.example/bilevel/pkg/format"
 	"stackelberg.example/bilevel/pkg/model"
 )
 
@@ -122,7 +123,7 @@ func (m *mibsCall) readParameters(path string) error {
 		}
 	}
 	if err := lines.Err(); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return &format.Error{File: path, Line: lines.FailedAt, Err: err}
 	}
 	return nil
 }
