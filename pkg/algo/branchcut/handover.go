@@ -14,10 +14,13 @@ var errHandOver = errors.New("the high-point problem is the hard part")
 // if it has met a better reply at fewer than this share of its nodes.
 var handOverWork, handOverShare = 3e8, 0.01
 
+// handOverDelay keeps the tree going while its searches for points succeed, since the master gives none until it ends.
+const handOverDelay = 4
+
 // wantsHandOver reports whether a full MILP solver is at hand and is likely to do better than the tree.
 func (s *valueSearch) wantsHandOver() bool {
 	w := s.node.worker
-	if !s.mayHandOver || w.Depth == 0 || float64(w.Iterations)*float64(len(w.Lower)) < handOverWork {
+	if !s.mayHandOver || w.Depth == 0 || float64(w.Iterations)*float64(len(w.Lower)) < handOverWork+handOverDelay*s.node.workAtSuccess {
 		return false
 	}
 	s.mayHandOver = false // decided once
@@ -34,7 +37,12 @@ func handOver(n *Node) (done bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	master := n.plan.relaxation.Clone()
-	n.worker.RootBounds(master.Lower, master.Upper)
-	return valuefunction.Solve(n.run, engine, master)
+	relaxation := n.plan.relaxation.Clone()
+	n.worker.RootBounds(relaxation.Lower, relaxation.Upper)
+	master, err := valuefunction.NewMaster(n.run, relaxation, engine, n.run.Engine)
+	if err != nil {
+		return false, err
+	}
+	defer master.Close()
+	return master.Solve()
 }

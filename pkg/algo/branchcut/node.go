@@ -37,6 +37,9 @@ type Node struct {
 	optimal      *reply // optimal at the solution's linking values
 	exhausted    bool   // no point with those values beats the incumbent
 
+	// workAtSuccess is the tree's work when a search for points last succeeded.
+	workAtSuccess float64
+
 	facets []facet
 	counts map[string]float64
 }

@@ -41,6 +41,11 @@ const (
 	improvingSolution  = "improving-solution"
 	hypercube          = "hypercube"
 	bestTie            = method.BestTieName
+	localMoves         = "local-search"
+	greedy             = "greedy"
+	diving             = "diving"
+	coreSearch         = "core-search"
+	releaseSearch      = "release-search"
 	tenderBranching    = "tender-branching"
 	linkingBranching   = "linking-branching"
 )
@@ -48,7 +53,8 @@ const (
 // Techniques lists the built-in techniques that [Algorithm.Without] can switch off.
 func Techniques() []string {
 	return append(pipeline.Names(), preprocessing, dominance, complementarity.Name, valuefunction.Name, followerBound, generalCuts, interdiction,
-		improvingDirection, improvingSolution, hypercube, complementarity.StrongDualityName, bestTie, tenderBranching, linkingBranching)
+		improvingDirection, improvingSolution, hypercube, complementarity.StrongDualityName, bestTie,
+		greedy, localMoves, diving, coreSearch, releaseSearch, tenderBranching, linkingBranching)
 }
 
 // techniques is one worker's plug-ins, in the order they are asked.

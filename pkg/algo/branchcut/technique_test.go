@@ -36,8 +36,10 @@ var trials = map[string]struct {
 	"hypercube": {general, "best-tie"}, "complementarity": {families: lpAnswers}, "strong-duality": {lpAnswers, "complementarity"},
 	"covers": {families: lpAnswers}, "regions": {families: []family{varied(class{Linking: continuous, Follower: continuous, Followers: 3})}},
 	"presolve": {families: slices.Concat(general, games)}, "knapsack": {families: knapsacks}, "dominance": {families: games}, "interdiction": {families: games},
-	"support":      {families: []family{testproblems.Knockout}},
-	"cliques":      {families: []family{func(seed uint64) *model.Problem { return testproblems.CliqueGame(seed, 4) }}},
+	"support": {families: []family{testproblems.Knockout}},
+	"cliques": {families: []family{func(seed uint64) *model.Problem { return testproblems.CliqueGame(seed, 4) }}},
+	"greedy":  {families: slices.Concat(general, games)}, "local-search": {families: slices.Concat(general, games)},
+	"diving": {families: general}, "core-search": {families: general}, "release-search": {families: general},
 	"small-budget": {families: []family{gridAttack}},
 	"max-flow":     {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
 
@@ -67,6 +69,9 @@ func TestNoTechniqueRemovesTheOptimum(t *testing.T) {
 				}
 				branchcut.HandOverAtOnce(t)
 				engine, seeds = "auto", 25
+			}
+			if slices.Contains(pointSearches, name) {
+				branchcut.SeekPointsAtOnce(t)
 			}
 			others := slices.DeleteFunc(branchcut.Techniques(), func(other string) bool { return other == name || other == trial.needs })
 			acted := uint64(0)

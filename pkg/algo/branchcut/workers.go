@@ -117,8 +117,11 @@ func (c *workers) searchValues(p *plan) (bound float64, err error) {
 		}
 		c.equip(&s.techniques, linkingBrancher{})
 	}
+	if p.FiniteDecisions && !endless {
+		c.equipForPoints(&clients[0].techniques, p)
+	}
 	clients[0].mayHandOver = a.uses(valuefunction.Name) && !a.extended() && !endless && run.Options.Engine != "native"
-	bound, err = c.search.Run(run.Context())
+	bound, err = c.runTree()
 	if !errors.Is(err, errHandOver) {
 		return bound, err
 	}
@@ -129,5 +132,16 @@ func (c *workers) searchValues(p *plan) (bound float64, err error) {
 		return inf, nil
 	}
 	clients[0].mayHandOver = false
-	return c.search.Run(run.Context())
+	return c.runTree()
+}
+
+// errProved ends a tree whose problem the value-function master has settled.
+var errProved = errors.New("nothing beats the incumbent")
+
+func (c *workers) runTree() (bound float64, err error) {
+	bound, err = c.search.Run(c.run.Context())
+	if errors.Is(err, errProved) {
+		return inf, nil
+	}
+	return bound, err
 }

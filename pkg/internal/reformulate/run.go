@@ -3,6 +3,7 @@ package reformulate
 import (
 	"context"
 	"math"
+	"sync"
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/milp"
@@ -33,11 +34,21 @@ type Run struct {
 	steps []*Reformulation
 	// The user's cost is unit times Form's, plus offset.
 	unit, offset float64
+	record       *record
 }
+
+// record is what has been achieved through a run, in the terms of its own form.
+type record struct {
+	sync.Mutex
+	point []float64
+	bound float64
+}
+
+func newRecord() *record { return &record{bound: math.Inf(-1)} }
 
 // Direct is the run on the user's own form.
 func Direct(run *solve.Run) *Run {
-	return &Run{Form: run.Form, Engine: run.Engine, Options: run.Options, user: run, unit: 1}
+	return &Run{Form: run.Form, Engine: run.Engine, Options: run.Options, user: run, unit: 1, record: newRecord()}
 }
 
 // Through is the run on a reformulation of r.Form. A nil one changes nothing.
@@ -46,6 +57,7 @@ func (r *Run) Through(step *Reformulation) *Run {
 		return r
 	}
 	next := *r
+	next.record = newRecord()
 	next.Form, next.steps = step.Form, append(r.steps[:len(r.steps):len(r.steps)], step)
 	next.unit, next.offset = r.unit*step.Form.Objective(1), r.offset+r.unit*step.Offset
 	return &next
@@ -82,10 +94,47 @@ func (r *Run) Cutoff() float64 {
 }
 
 // RaiseBound records that no point that beats the incumbent costs less than bound.
-func (r *Run) RaiseBound(bound float64) { r.user.RaiseBound(r.unit*bound + r.offset) }
+func (r *Run) RaiseBound(bound float64) {
+	r.user.RaiseBound(r.unit*bound + r.offset)
+	r.record.Lock()
+	defer r.record.Unlock()
+	r.record.bound = max(r.record.bound, bound)
+}
+
+// Bound is the best that [Run.RaiseBound] has been told.
+func (r *Run) Bound() float64 {
+	r.record.Lock()
+	defer r.record.Unlock()
+	return r.record.bound
+}
+
+// Gap is the relative distance from [Run.Bound] to the incumbent, in the user's terms. It is +Inf if either is missing.
+func (r *Run) Gap() float64 {
+	f := r.user.Form
+	objective, bound := f.Objective(r.user.Cutoff()), f.Objective(r.unit*r.Bound()+r.offset)
+	if math.IsNaN(objective) || math.IsNaN(bound) {
+		return math.Inf(1)
+	}
+	return solve.RelativeGap(objective, bound)
+}
+
+// Best is the last point with which [Run.Try] improved the incumbent, or nil. Do not change it.
+func (r *Run) Best() []float64 {
+	r.record.Lock()
+	defer r.record.Unlock()
+	return r.record.point
+}
 
 // Try proposes a guess, and reports whether the incumbent improved and is as good as the guess.
-func (r *Run) Try(point []float64) (bool, error) { return r.user.Try(r.usersPoint(point, true)) }
+func (r *Run) Try(point []float64) (bool, error) {
+	improved, err := r.user.Try(r.usersPoint(point, true))
+	if improved {
+		r.record.Lock()
+		defer r.record.Unlock()
+		r.record.point = r.Form.Rounded(point)
+	}
+	return improved, err
+}
 
 // Offer proposes a point that the search relies on. If it fails verification, the result claims no proof.
 func (r *Run) Offer(point []float64) (bool, error) { return r.user.Offer(r.usersPoint(point, true)) }

@@ -46,6 +46,8 @@ type Worker struct {
 	// X and Value are the LP's solution. If the LP is unbounded, X is feasible and Value is -Inf.
 	X     []float64
 	Value float64
+	// ReducedCost belongs to an optimal solution, and lasts until the LP is solved again.
+	ReducedCost []float64
 	// Iterations counts simplex pivots in this Run.
 	Iterations int
 
@@ -329,7 +331,7 @@ func (w *Worker) round() error {
 		return nil
 	}
 	w.X, w.Value, w.changed = append(w.X[:0], solution.X...), solution.Bound, false
-	w.Bound = max(w.Bound, w.Value)
+	w.Bound, w.ReducedCost = max(w.Bound, w.Value), solution.ReducedCost
 	if w.Depth == 0 {
 		w.search.raiseFloor(w, w.Bound)
 	}

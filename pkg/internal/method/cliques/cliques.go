@@ -90,22 +90,22 @@ func (g *graph) point(columns int, part []int, parts int) []float64 {
 	return point
 }
 
-// cliqueNodes limits the search for a reply. Verification turns down one that is not the largest.
-const cliqueNodes = 1_000_000
+// cliqueWork limits the search for a reply, in vertices looked at. Verification turns down one that is not the largest.
+const cliqueWork = 20_000_000
 
 // cliqueAcross looks for a largest clique with at most one vertex of each part.
 func (g *graph) cliqueAcross(part []int, parts int) (best []int) {
-	nodes := 0
+	work := 0
 	var grow func(clique, candidates []int)
 	grow = func(clique, candidates []int) {
-		nodes++
 		if len(clique) > len(best) {
 			best = append(best[:0], clique...)
 		}
 		for k, u := range candidates {
-			if nodes > cliqueNodes || min(parts, len(clique)+len(candidates)-k) <= len(best) {
+			if work > cliqueWork || min(parts, len(clique)+len(candidates)-k) <= len(best) {
 				return
 			}
+			work += len(candidates) - k
 			var next []int
 			for _, v := range candidates[k+1:] {
 				if part[u] != part[v] && g.adjacent(u, v) {
