@@ -70,7 +70,7 @@ func TestSearchesForPointsImproveTheRoot(t *testing.T) {
 	branchcut.SeekPointsAtOnce(t)
 	open, better := 0, 0
 	opts := solve.Options{Engine: "native", NodeLimit: 1}
-	for seed := range testproblems.Count(20) {
+	for seed := range uint64(20) {
 		p := partitioning(40, 8)(seed)
 		plain := testproblems.Solve(t, branchcut.Algorithm{Without: pointSearches}, p, opts)
 		got, again := testproblems.Solve(t, branchcut.Algorithm{}, p, opts), testproblems.Solve(t, branchcut.Algorithm{}, p, opts)
