@@ -17,7 +17,7 @@ const (
 	priceSpread = 100
 	// tailUnits is the most units of room in a table, and cachedTables how many tables are kept.
 	tailUnits, cachedTables = 1 << 11, 12
-	rateSearches            = 40
+	rateSearches            = 28
 	// sumNoise is the share of its terms that a long sum can lose.
 	sumNoise = 1e-12
 )
@@ -55,7 +55,7 @@ type headBound struct {
 	value float64
 }
 
-// searchCases proves the optimum. It returns [errMemory] for data that do not suit it.
+// searchCases proves the optimum. It returns [errMemory] if it cannot, also for data that are not whole.
 func (g *game) searchCases(reserve int) error {
 	c := g.newCases(reserve)
 	if c == nil {
@@ -139,15 +139,15 @@ func (c *cases) priceCases() error {
 	if int(c.capacity) < c.reserve {
 		first, last = -1, -1 // everything is tail
 	}
-	step, bestStep, least := 0, 0, math.Inf(1)
+	step, bestStep, least, rate := 0, 0, math.Inf(1), 0.0
 	for critical := first; critical <= last; critical++ {
-		b := c.bestRate(critical, c.table(step))
+		b := c.bestRate(critical, c.table(step), rate)
 		for _, stride := range [...]int{64, -64, 16, -16, 4, -4, 1, -1} {
 			for leastProfit(b.value) < c.target() && max(step+stride, -step-stride) < mostPriceSteps {
 				if err := c.run.Err(); err != nil {
 					return err
 				}
-				next := c.bestRate(critical, c.table(step+stride))
+				next := c.bestRate(critical, c.table(step+stride), b.rate)
 				if next.value <= b.value {
 					break
 				}
@@ -157,6 +157,10 @@ func (c *cases) priceCases() error {
 		if leastProfit(b.value) < c.target() {
 			c.open = append(c.open, b)
 		}
+		if len(c.open)*len(c.items) > mostHeads {
+			return errMemory
+		}
+		rate = b.rate
 		if b.value < least {
 			bestStep, least = step, b.value
 		}
@@ -169,9 +173,9 @@ func (c *cases) priceCases() error {
 	return nil
 }
 
-// bestRate bisects on the slope of the bound, which is concave in the rate.
-func (c *cases) bestRate(critical int, tail *priceTable) *headBound {
-	b := &headBound{critical: critical, price: tail.price}
+// bestRate bisects on the slope of the bound, which is concave in the rate, unless a guess closes the case.
+func (c *cases) bestRate(critical int, tail *priceTable, guess float64) *headBound {
+	b := &headBound{critical: critical, rate: guess, price: tail.price}
 	if critical < 0 {
 		b.value = float64(tail.row(0)[int(c.capacity)/c.unit])/tail.scale - b.price*math.Floor(c.budget) - valueNoise
 		return b
@@ -180,16 +184,14 @@ func (c *cases) bestRate(critical int, tail *priceTable) *headBound {
 	const widest = 20 // the rate is the hyperbolic sine of a number up to this size, in units of the mean
 	unit := max(c.totalProfit, 1) / c.capacity
 	low, high := -float64(widest), float64(widest)
-	for range rateSearches {
+	c.evaluate(b, tail)
+	for search := 0; search < rateSearches && leastProfit(b.value) < c.target(); search++ {
 		middle := (low + high) / 2
 		b.rate = unit * math.Sinh(middle)
 		if slope := c.evaluate(b, tail); slope > 0 {
 			low = middle
 		} else {
 			high = middle
-		}
-		if leastProfit(b.value) >= c.target() {
-			break
 		}
 	}
 	return b

@@ -11,6 +11,9 @@ import (
 // tailNodes is what a search of the tail may cost while the head is not yet decided. Its failure then only prunes.
 const tailNodes = 1000
 
+// longestList of packings keeps the lists along one path within memory.
+const longestList = 1 << 17
+
 // digger is one thread of the search by cases. It undoes the merging of a head from the critical item backwards, and lets the follower
 // take out each survivor that it meets. At each step some decision on the tail must still hold the follower below the goal.
 type digger struct {
@@ -34,24 +37,32 @@ func (c *cases) newDigger() *digger {
 var errImproved = errors.New("the target has moved")
 
 func (d *digger) dig(e ending) error {
-	n, decided := len(d.items), max(e.critical, 0)
-	d.first = min(e.critical+1, n)
+	d.first = min(e.critical+1, len(d.items))
 	for _, h := range e.heads {
 		err := errImproved
 		for errors.Is(err, errImproved) {
-			d.aim = min(d.goal, d.target())
-			packings := []packing{{math.Floor(d.capacity) - float64(h.room), h.profit}}
-			if decided < d.first {
-				d.banned[decided] = false
-				packings = d.spare(decided, packings)
-			}
-			err = d.unfold(decided, h, 0, packings, true)
+			err = d.takeUp(max(e.critical, 0), h)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// takeUp searches the decisions that a head of so many items stands for.
+func (d *digger) takeUp(decided int, h head) error {
+	d.aim = min(d.goal, d.target())
+	packings := []packing{{math.Floor(d.capacity) - float64(h.room), h.profit}}
+	if decided < d.first {
+		d.banned[decided] = false
+		packings = d.spare(decided, packings)
+	}
+	full := packings[len(packings)-1]
+	if d.outOfTurn(d.first, min(int(d.capacity)-int(full.weight), d.width-1), d.aim-full.profit, h.budget) {
+		return d.err
+	}
+	return d.unfold(decided, h, 0, packings, true)
 }
 
 // spare lets the follower add an item.
@@ -127,6 +138,9 @@ func (d *digger) improve() error {
 
 // holdDown looks for bans on the items from i on that keep all packings below the aim. It also succeeds when it runs out of nodes.
 func (d *digger) holdDown(i int, budget int32, packings []packing) (bool, error) {
+	if len(packings) > longestList {
+		return false, errMemory
+	}
 	d.work += len(packings)
 	alive, capacity := false, int(d.capacity)
 	for _, p := range slices.Backward(packings) {

@@ -51,3 +51,15 @@ func (Starts) Search(run *solve.Run) (solve.Verdict, error) {
 	}
 	return solve.Unproved, err
 }
+
+// Replies gives the follower's best profit against no ban that costs anything, by the package's own search and by the engine.
+func Replies(run *solve.Run) (own, engine int32, err error) {
+	r := newGame(reformulate.Direct(run), structure.Find(run.Form, run.Form)).newReplier()
+	banned := make([]bool, len(r.items))
+	first, err := r.reply(banned, math.MaxInt32)
+	if err != nil {
+		return 0, 0, err
+	}
+	second, err := r.byEngine(banned)
+	return first.profit, second.profit, err
+}

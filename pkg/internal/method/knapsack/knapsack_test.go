@@ -65,6 +65,26 @@ func TestSearchesAgreeOnLargerGames(t *testing.T) {
 	}
 }
 
+// replies is an algorithm that only compares the two followers.
+type replies struct {
+	knapsack.Stage
+	t *testing.T
+}
+
+func (r replies) Search(run *solve.Run) (solve.Verdict, error) {
+	own, engine, err := knapsack.Replies(run)
+	if own != engine || own == 0 {
+		r.t.Errorf("%s: the follower makes %d, and by the engine %d", run.Form.Problem.Name, own, engine)
+	}
+	return solve.Unproved, err
+}
+
+func TestTheEngineStandsInForTheFollower(t *testing.T) {
+	for seed := range testproblems.Count(15) {
+		testproblems.Solve(t, replies{t: t}, shape{items: 20, largest: 50, capacities: 1 + int(seed%2)}.draw(seed).problem(t), solve.Options{})
+	}
+}
+
 func TestNearMissesGoElsewhere(t *testing.T) {
 	changes := map[string]func(b *model.Builder, bans []model.Linear, y []model.Var){
 		"a ban that frees budget": func(b *model.Builder, bans []model.Linear, _ []model.Var) {

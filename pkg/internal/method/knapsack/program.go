@@ -57,9 +57,10 @@ type brancher struct {
 	// prices are the rows' multipliers, and reduced the binaries' costs at them.
 	prices, reduced []float64
 	chosen          []bool
-	breaks          []breakpoint
-	ray             []float64
-	kept            []int
+	// These are scratch space.
+	breaks  []breakpoint
+	factors []float64
+	kept    []int
 }
 
 type change struct {
@@ -94,6 +95,11 @@ func (b *brancher) column(j int) []float64 { return b.columns[j*b.m:][:b.m] }
 
 // relax solves the LP within the present bounds, and returns a proved bound. It stops once that reaches the goal.
 func (b *brancher) relax(ctx context.Context, goal float64) float64 {
+	for v, lower := range b.lower {
+		if lower > b.upper[v] {
+			return math.Inf(1)
+		}
+	}
 	b.ctx = ctx
 	bound, _ := b.solve(b.root(), goal)
 	return bound

@@ -213,15 +213,15 @@ func (b *brancher) pivot(t *tableau, row, entering int) {
 		entries[k] *= -inverse
 	}
 	entries[entering] = inverse
-	b.ray = b.ray[:0]
+	b.factors = b.factors[:0]
 	for r := range t.values {
 		at := &t.entries[r*len(entries)+entering]
-		b.ray = append(b.ray, 0)
+		b.factors = append(b.factors, 0)
 		if r != row {
-			b.ray[r], *at = *at, 0
+			b.factors[r], *at = *at, 0
 		}
 	}
-	simd.RankOne(t.entries, len(entries), b.ray, entries)
+	simd.RankOne(t.entries, len(entries), b.factors, entries)
 }
 
 // score is the product of what the first pivot costs on each side of a row's binary.

@@ -104,11 +104,15 @@ func (s *starter) swap() error {
 
 // swapOnce bans one of the best items of the reply. To pay for it, it lifts one of the worst bans, and then the very worst as needed.
 func (s *starter) swapOnce() (improved bool, err error) {
+	inReply := make([]bool, len(s.items))
+	for _, i := range s.best.packed {
+		inReply[i] = true
+	}
 	var bans, packed []int
 	for _, i := range s.ranking {
 		if s.banned[i] {
 			bans = append(bans, i)
-		} else if len(packed) < swapWidth && slices.Contains(s.best.packed, i) && fits(s.items[i].costs, s.budgets) {
+		} else if len(packed) < swapWidth && inReply[i] && fits(s.items[i].costs, s.budgets) {
 			packed = append(packed, i)
 		}
 	}
