@@ -201,7 +201,7 @@ func (c *cases) bestRate(critical int, tail *priceTable, guess float64) *headBou
 func (c *cases) evaluate(b *headBound, tail *priceTable) (slope float64) {
 	capacity, budget := math.Floor(c.capacity), math.Floor(c.budget)
 	// The room before the critical item, and what that item and the tail make of it.
-	room, rest := float64(c.reserve), 0.0
+	room, rest := float64(c.reserve), float64(math.MaxFloat32) // which stays if the item has no weight, and is never critical
 	if b.critical == len(c.items) {
 		if b.rate > 0 {
 			room = capacity
@@ -209,7 +209,6 @@ func (c *cases) evaluate(b *headBound, tail *priceTable) (slope float64) {
 		rest = -b.rate * room
 	} else {
 		item, values := &c.items[b.critical], tail.row(b.critical+1)
-		rest = math.MaxFloat32 // an item without weight is never critical
 		weight, perScale := int(item.weight), 1/tail.scale
 		least, most := c.reserve-weight, min(c.reserve-1, int(capacity)-weight) // of the room after it
 		for cell := least / c.unit; least <= most && cell*c.unit <= most; cell++ {

@@ -168,7 +168,7 @@ func (g *game) searchOverflows(open []overflow, goal int32, core int) (work int,
 		}
 		j := &interdictor{replier: g.newReplier(), brancher: b, pool: pool, overflow: o, most: goal, left: make([]float64, len(g.budgets))}
 		err := b.search(g.run.Context(), j)
-		works[thread] += b.work + j.replier.work
+		works[thread] += b.work + j.work
 		return err
 	})
 	for _, w := range works {
