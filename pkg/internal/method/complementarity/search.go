@@ -15,7 +15,10 @@ import (
 )
 
 // Name switches the method off where branching on the linking variables applies too, and StrongDualityName switches off its cuts.
-const Name, StrongDualityName = "complementarity", "strong-duality"
+const (
+	Name              = "complementarity"
+	StrongDualityName = "strong-duality"
+)
 
 // closedGap is the follower's duality gap below which a point is offered for verification.
 const closedGap = numeric.Feasibility / 1000
