@@ -1,14 +1,19 @@
 package branchcut_test
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"testing"
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/bilevel"
 	"stackelberg.example/bilevel/pkg/builders/grid"
+	"stackelberg.example/bilevel/pkg/builders/market"
 	"stackelberg.example/bilevel/pkg/builders/maxflow"
 	"stackelberg.example/bilevel/pkg/builders/network"
+	"stackelberg.example/bilevel/pkg/builders/toll"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -43,11 +48,45 @@ var trials = map[string]struct {
 	"small-budget": {families: []family{gridAttack}},
 	"max-flow":     {families: []family{flowGame}}, "shortest-path": {families: []family{pathGame}}, "network-dual": {families: []family{flowGame, pathGame}},
 
+	"toll-paths": {families: []family{tollRoads}}, "offers": {families: []family{nodalMarket}}, "linearization": {families: []family{subsidies}},
 	"multi-knapsack": {families: []family{gameShape{items: 7, extraRows: 2, largest: 40, freeBans: true}.draw}},
 }
 
 func flowGame(seed uint64) *model.Problem {
 	return bilevel.Must(maxflow.Build(bilevel.Must(maxflow.Generate(3, 2, 1+int(seed%4), seed)))).Problem
+}
+
+func tollRoads(seed uint64) *model.Problem {
+	return bilevel.Must(toll.Build(bilevel.Must(toll.Generate(2, 3, 2, seed)))).Problem
+}
+
+func nodalMarket(seed uint64) *model.Problem {
+	return bilevel.Must(market.Build(bilevel.Must(market.Generate(4, 1, seed)))).Problem
+}
+
+// subsidies has binaries that each lower one of the follower's costs, at the leader's expense.
+func subsidies(seed uint64) *model.Problem {
+	r, b := seeded.New(seed), model.New(fmt.Sprint("subsidies-", seed))
+	x, y := b.Leader.Vector("x", 3, model.Binaries()), b.Follower.Vector("y", 3, model.Reals(0, 5))
+	paid := model.SumOver(3, func(j int) model.Linear { return model.Mul(x[j], y[j]).Times(r.Whole(1, 6)) })
+	b.Leader.Minimize(model.Dot(r.Wholes(3, 0, 12), y).Plus(paid))
+	b.Follower.Minimize(model.Dot(r.Wholes(3, 3, 9), y).Minus(paid))
+	b.Follower.Add("demand", model.Total(y).AtLeast(r.Whole(2, 9)))
+	return bilevel.Must(b.Build())
+}
+
+// checked solves a problem, and compares with enumeration or, since that refuses products, with the search that has no technique.
+func checked(t *testing.T, algorithm solve.Algorithm, p *model.Problem, engine string) *solve.Result {
+	t.Helper()
+	if p.Linear() {
+		return testproblems.Agree(t, algorithm, p, engine)
+	}
+	got := testproblems.Solve(t, algorithm, p, solve.Options{Engine: engine})
+	want := testproblems.Solve(t, branchcut.Algorithm{Without: branchcut.Techniques()}, p, solve.Options{Engine: engine})
+	if got.Status != solve.Optimal || want.Status != solve.Optimal || math.Abs(got.Objective-want.Objective) > 1e-6*(1+math.Abs(want.Objective)) {
+		t.Errorf("%s: %s at %v, but with no technique %s at %v", p.Name, got.Status, got.Objective, want.Status, want.Objective)
+	}
+	return got
 }
 
 func gridAttack(seed uint64) *model.Problem {
@@ -77,7 +116,7 @@ func TestNoTechniqueRemovesTheOptimum(t *testing.T) {
 			acted := uint64(0)
 			for _, draw := range trial.families {
 				for seed := range seeds {
-					if testproblems.Agree(t, branchcut.Algorithm{Without: others}, draw(seed), engine).Stats[name] > 0 {
+					if checked(t, branchcut.Algorithm{Without: others}, draw(seed), engine).Stats[name] > 0 {
 						acted++
 					}
 				}
