@@ -137,7 +137,7 @@ var targetShares = []float64{0.25, 0.5, 0.75}
 
 // climb builds a decision greedily, and then exchanges one or two of its binaries for as long as that improves it.
 func (w *worker) climb(depth int) error {
-	for size := 0; size < depth; size++ {
+	for size := range depth {
 		if err := w.extend(w.best, min(2, size+1-len(w.best))); err != nil {
 			return err
 		}

@@ -93,18 +93,6 @@ func (s *search) searchTo(depth int, workers []*worker) error {
 	for _, w := range workers[1:] {
 		w.pool = slices.Clone(first.pool)
 	}
-	var next atomic.Int64
-	errs := make([]error, len(workers))
-	stop := func() { next.Store(int64(len(first.tasks))) }
-	group := parallel.Group{Abort: stop}
-	for k, w := range workers {
-		group.Go(func() {
-			for task := int(next.Add(1)) - 1; task < len(first.tasks) && errs[k] == nil; task = int(next.Add(1)) - 1 {
-				errs[k] = w.resume(first.tasks[task])
-			}
-			stop()
-		})
-	}
-	group.Wait()
-	return errors.Join(errs...)
+	var pool parallel.Pool[node]
+	return pool.Run(len(workers), first.tasks, func(k int, task node) error { return workers[k].resume(task) })
 }
