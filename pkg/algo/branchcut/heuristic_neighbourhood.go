@@ -80,6 +80,10 @@ func (h *neighbourhoodSearch) step(n *Node) (acted bool, err error) {
 	}
 	outcome, err := h.round(n)
 	h.roundsLeft--
+	dear := !needy && h.master.spent > n.treeWork()
+	if dear && !h.gained && outcome == valuefunction.Learnt {
+		outcome = valuefunction.Stuck
+	}
 	if outcome != valuefunction.Learnt || needy && h.gained {
 		h.roundsLeft = 0
 	}
@@ -89,7 +93,7 @@ func (h *neighbourhoodSearch) step(n *Node) (acted bool, err error) {
 	case outcome == valuefunction.Exhausted && len(h.fixed) == 0:
 		return true, errProved
 	case h.gained || outcome == valuefunction.Learnt:
-	case outcome == valuefunction.Exhausted && (needy || h.master.spent < n.treeWork()):
+	case outcome == valuefunction.Exhausted && !dear:
 		h.scale(growth)
 	case outcome == valuefunction.Stuck && needy && len(h.fixed) > 0: // a narrower one is even less likely to hold a point
 		h.fixed, h.roundsLeft = nil, 1

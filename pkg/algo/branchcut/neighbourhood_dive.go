@@ -11,8 +11,13 @@ import (
 	"stackelberg.example/bilevel/pkg/milp"
 )
 
-// diveNoise is the most by which a column's fractional part is raised at random, so that dives differ.
-const diveNoise = 0.2
+const (
+	// diveNoise is the most by which a column's fractional part is raised at random, so that dives differ.
+	diveNoise = 0.2
+	// A dive ends once it has cost diveWork times the tree's work, or has fewFractional columns left. Rounding
+	// those often only brings in as many others, and the MILP is better at them.
+	diveWork, fewFractional = 2, 8
+)
 
 // dive rounds one column up after another and solves the LP again, without the cost of choosing well that the tree pays.
 // Its neighbourhood keeps the columns that the LP has raised to whole values on the way, but for the last share of them.
@@ -38,15 +43,15 @@ func (d *dive) draw(n *Node, spent *float64) (fixed []tree.Change, ok bool, err 
 	for _, j := range n.worker.Integers() {
 		d.lp.SetBounds(j, lower[j], upper[j])
 	}
-	for range n.worker.Integers() { // enough for binaries, and an end for wide ranges
+	for limit := *spent + diveWork*n.treeWork(); ; {
 		for _, j := range n.worker.Integers() {
 			if whole := math.Round(x[j]); whole > lower[j] && whole == upper[j] && numeric.Integral(x[j]) {
 				lower[j], fixed = whole, append(fixed, tree.AtLeast(j, whole))
 				d.lp.SetBounds(j, lower[j], upper[j])
 			}
 		}
-		j := d.nearestToRising(n, x)
-		if j == none {
+		j, fractional := d.nearestToRising(n, x)
+		if fractional <= fewFractional || *spent > limit {
 			break
 		}
 		d.lp.SetBounds(j, math.Ceil(x[j]), upper[j])
@@ -69,13 +74,14 @@ func (d *dive) draw(n *Node, spent *float64) (fixed []tree.Change, ok bool, err 
 	return fixed[:int(float64(len(fixed))*float64(1-d.share))], true, nil
 }
 
-// nearestToRising is a fractional column that lies little below a whole value, or none. Binaries come first.
-func (d *dive) nearestToRising(n *Node, x []float64) int {
-	best, most, p := none, math.Inf(-1), n.plan.relaxation
+// nearestToRising is a fractional column that lies little below a whole value, with binaries first. It also counts them.
+func (d *dive) nearestToRising(n *Node, x []float64) (best, fractional int) {
+	most, p := math.Inf(-1), n.plan.relaxation
 	for _, j := range n.worker.Integers() {
 		if numeric.Integral(x[j]) {
 			continue
 		}
+		fractional++
 		score := x[j] - math.Floor(x[j]) + diveNoise*d.random.Whole(0, 100)/100
 		if p.Upper[j]-p.Lower[j] > 1 {
 			score -= 1 + diveNoise
@@ -84,5 +90,5 @@ func (d *dive) nearestToRising(n *Node, x []float64) int {
 			best, most = j, score
 		}
 	}
-	return best
+	return best, fractional
 }

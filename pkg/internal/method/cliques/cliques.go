@@ -22,6 +22,10 @@ func Solve(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) 
 	}
 	g := newGraph(s.Clique)
 	size := g.survivingClique(run.Context())
+	packed := &packing{graph: g, ctx: run.Context(), work: packingWork}
+	for packed.exceedsBudget(size + 1) {
+		size++
+	}
 	bound := s.ZeroSum * float64(size)
 	run.RaiseBound(bound)
 	// The step doubles, since in a sparse graph the bound may lie far below what partitions achieve.

@@ -4,6 +4,7 @@
 //   - A graph with more than t(n, r) edges has a clique of r+1 vertices (Turán 1941).
 //   - For n > 2r, so has one with at least t(n, r) - ⌊n/r⌋ + 2 edges, unless it splits into r parts with no edge inside (Brouwer 1981).
 //
-// The budget says how many edges must survive in any subgraph, which gives the bound. The points come from the other side:
+// The budget says how many edges must survive in any subgraph, which gives the bound. In sparse graphs a packing
+// of cliques that share no edge does better. The points come from the other side:
 // if the leader deletes the edges inside r parts, no clique has more than r vertices. In dense graphs the two often meet.
 package cliques
