@@ -9,7 +9,7 @@ import (
 
 const (
 	// Limits of the search in one neighbourhood.
-	neighbourhoodNodes, neighbourhoodRounds = 100, 5
+	neighbourhoodNodes, neighbourhoodRounds = 100, 3
 	// growth widens a neighbourhood, or narrows it.
 	growth = 1.5
 )
@@ -92,6 +92,8 @@ func (h *neighbourhoodSearch) step(n *Node) (acted bool, err error) {
 		return true, err
 	case outcome == valuefunction.Exhausted && len(h.fixed) == 0:
 		return true, errProved
+	case outcome == valuefunction.Learnt && h.roundsLeft == 0 && !dear: // the follower spoils its points, and there is room to look further
+		h.scale(growth * growth)
 	case h.gained || outcome == valuefunction.Learnt:
 	case outcome == valuefunction.Exhausted && !dear:
 		h.scale(growth)

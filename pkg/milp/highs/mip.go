@@ -17,7 +17,7 @@ import (
 const (
 	// leanSize is the number of columns up to which leanOptions cost more than they save.
 	leanSize = 200
-	// briefNodes is the limit up to which a search cannot win back what strong branching costs.
+	// briefNodes is the limit up to which a search cannot win back what strong branching and nestedOptions cost.
 	briefNodes = 100
 	// riskySize is the size of a bound, or the spread within a row, from which one run is not believed.
 	riskySize = 1e6
@@ -27,6 +27,9 @@ const (
 
 var leanOptions = []string{"mip_heuristic_run_feasibility_jump", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
 	"mip_heuristic_run_root_reduced_cost", "mip_detect_symmetry", "mip_allow_restart"}
+
+// nestedOptions start searches within the search, which no limit on nodes counts.
+var nestedOptions = []string{"mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost", "mip_allow_restart"}
 
 // Solve starts with the warm relaxation, which settles many programs at a fraction of the cost of
 // a MILP run, and keeps unbounded ones, on which HiGHS can hang, away from it.
@@ -159,6 +162,9 @@ func (m *model) newMIP(limits milp.Limits, presolve bool, tolerance float64) *in
 	}
 	if limits.Nodes > 0 && limits.Nodes <= briefNodes && len(m.p.Cost) > leanSize {
 		in.set("mip_pscost_minreliable", 0)
+		for _, option := range nestedOptions {
+			in.set(option, false)
+		}
 	}
 	if numeric.Finite(limits.Cutoff) {
 		// HiGHS prunes a tolerance short of its bound, and wanted points may lie there.
