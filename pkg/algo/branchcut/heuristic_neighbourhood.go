@@ -10,6 +10,7 @@ import (
 const (
 	// Limits of the search in one neighbourhood.
 	neighbourhoodNodes, neighbourhoodRounds = 100, 3
+	mostEffort                              = 3
 	// growth widens a neighbourhood, or narrows it.
 	growth = 1.5
 )
@@ -56,6 +57,8 @@ type neighbourhoodSearch struct {
 	neighbourhood
 	ration
 	master *sharedMaster
+	// effort is how often the limit on nodes has been multiplied by four, since rounds that reached it were cheap.
+	effort int
 
 	fixed      []tree.Change
 	roundsLeft int
@@ -99,7 +102,10 @@ func (h *neighbourhoodSearch) step(n *Node) (acted bool, err error) {
 		h.scale(growth)
 	case outcome == valuefunction.Stuck && needy && len(h.fixed) > 0: // a narrower one is even less likely to hold a point
 		h.fixed, h.roundsLeft = nil, 1
+	case outcome == valuefunction.Stuck && !dear && h.effort < mostEffort:
+		h.effort++
 	case outcome == valuefunction.Stuck:
+		h.effort = max(h.effort-1, 0)
 		h.scale(1 / growth)
 	}
 	return true, nil
@@ -111,7 +117,7 @@ func (h *neighbourhoodSearch) round(n *Node) (valuefunction.Outcome, error) {
 	}
 	cutoff, bound := n.run.Cutoff(), n.run.Bound()
 	h.master.spent = float64(len(n.worker.Lower))
-	outcome, err := h.master.Round(h.fixed, neighbourhoodNodes)
+	outcome, err := h.master.Round(h.fixed, neighbourhoodNodes<<(2*h.effort))
 	h.spent += h.master.spent
 	if n.run.Cutoff() < cutoff || h.master.Bound > bound {
 		n.counts[h.Name()]++
