@@ -17,8 +17,8 @@ import (
 const (
 	// leanSize is the number of columns up to which leanOptions cost more than they save.
 	leanSize = 200
-	// briefNodes is the limit up to which a search cannot win back what strong branching and nestedOptions cost.
-	briefNodes = 100
+	// On more than briefSize columns, a search of at most briefNodes cannot win back what strong branching and nestedOptions cost.
+	briefSize, briefNodes = 1000, 100
 	// riskySize is the size of a bound, or the spread within a row, from which one run is not believed.
 	riskySize = 1e6
 	// certifiedWork limits the nodes of a certified search, times the size of the program.
@@ -160,7 +160,7 @@ func (m *model) newMIP(limits milp.Limits, presolve bool, tolerance float64) *in
 	if limits.Nodes > 0 {
 		in.set("mip_max_nodes", limits.Nodes)
 	}
-	if limits.Nodes > 0 && limits.Nodes <= briefNodes && len(m.p.Cost) > leanSize {
+	if limits.Nodes > 0 && limits.Nodes <= briefNodes && len(m.p.Cost) > briefSize {
 		in.set("mip_pscost_minreliable", 0)
 		for _, option := range nestedOptions {
 			in.set(option, false)
