@@ -95,8 +95,8 @@ func (b *block) solve(ctx context.Context, x []float64) (piece, fence affine, er
 		return nil, violation, nil
 	}
 	// The elastic LP reports no violation below its own tolerance, so the least room that will do is found by trial.
-	for room := 2 * hairline; room < numeric.Feasibility; room *= 10 {
-		if piece, err = b.tangent(ctx, b.own, x, room*size); piece != nil || err != nil {
+	for share := 2 * hairline; share < numeric.Feasibility; share *= 10 {
+		if piece, err = b.tangent(ctx, b.own, x, share); piece != nil || err != nil {
 			return piece, nil, err
 		}
 	}
@@ -120,12 +120,14 @@ func (b *block) loadElastic() error {
 	return err
 }
 
-// tangent solves an LP at x with some room in its rows, and returns the dual objective of its multipliers as a function of the
-// linking values. That is free of the noise in x and in the solution. It returns nil if the LP is infeasible.
-func (b *block) tangent(ctx context.Context, p program, x []float64, room float64) (affine, error) {
+// tangent solves an LP at x, and returns the dual objective of its multipliers as a function of the linking values. It returns nil
+// if the LP is infeasible. Each row gets a share of its own tender as room, since that of a huge row would change a small one.
+// The result is free of that room, and of the noise in x and in the solution.
+func (b *block) tangent(ctx context.Context, p program, x []float64, share float64) (affine, error) {
+	room := func(i int) float64 { return share * (1 + magnitude(b.tenders[i], x)) }
 	for i, tender := range b.tenders {
 		used, r := tender.at(x), &p.Rows[i]
-		p.lp.SetRowBounds(i, r.Lower-used-room, r.Upper-used+room)
+		p.lp.SetRowBounds(i, r.Lower-used-room(i), r.Upper-used+room(i))
 	}
 	solution, err := p.lp.SolveLP(ctx, milp.Limits{})
 	switch {
@@ -148,21 +150,21 @@ func (b *block) tangent(ctx context.Context, p program, x []float64, room float6
 	}
 	for i := range p.Rows {
 		r := &p.Rows[i]
-		tangent[len(x)] += solution.RowDual[i] * priced(r.Activity(solution.X)+b.tenders[i].at(x), r.Lower, r.Upper, solution.RowDual[i])
+		tangent[len(x)] += solution.RowDual[i] * priced(r.Activity(solution.X)+b.tenders[i].at(x), r.Lower, r.Upper, room(i), solution.RowDual[i])
 	}
 	for j := range p.Cost {
-		tangent[len(x)] += solution.ReducedCost[j] * priced(solution.X[j], p.Lower[j], p.Upper[j], solution.ReducedCost[j])
+		tangent[len(x)] += solution.ReducedCost[j] * priced(solution.X[j], p.Lower[j], p.Upper[j], 0, solution.ReducedCost[j])
 	}
 	return tangent, nil
 }
 
-// priced is the bound that a multiplier prices. If the value is far from that one, the multiplier is noise, and the value stands in.
-func priced(value, lower, upper, multiplier float64) float64 {
+// priced is the bound that a multiplier prices. If the value is farther from it than the room explains, the multiplier is noise, and the value stands in.
+func priced(value, lower, upper, room, multiplier float64) float64 {
 	bound := upper
 	if multiplier > 0 {
 		bound = lower
 	}
-	if math.Abs(bound-value) > numeric.Slack(math.Abs(value)) {
+	if math.Abs(bound-value) > room+numeric.Slack(math.Abs(value)) {
 		return value
 	}
 	return bound

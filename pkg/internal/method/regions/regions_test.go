@@ -1,6 +1,8 @@
 package regions_test
 
 import (
+	"fmt"
+	"math"
 	"testing"
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
@@ -134,5 +136,27 @@ func BenchmarkForecast(b *testing.B) {
 	p := testproblems.Forecast(0, 2, 30)
 	for b.Loop() {
 		testproblems.Solve(b, branchcut.Algorithm{}, p, solve.Options{})
+	}
+}
+
+// The largest x lies on a fence, where the block of the huge row is feasible only with some room.
+func TestRoomOnAFenceDoesNotLowerACap(t *testing.T) {
+	for _, scale := range []float64{1e3, 1e4, 1e5, 5e5} {
+		p := testproblems.Parse(t, fmt.Sprintf(`
+leader
+  maximize 3 x + 3 u + 3 a - 4 b - w
+  continuous x <= 6
+follower
+  maximize 2 u + a - 3 b
+  subject to
+    3 u - w <= 2 x
+    2 b - a + %v x <= %v
+    2 a - 3 b <= 8
+  continuous w <= 1; continuous u <= 6; continuous a <= 10; continuous b <= 4
+end`, scale, 0.4*scale))
+		got, want := testproblems.Solve(t, regions.Bare{}, p, solve.Options{}), 14+20/scale
+		if got.Status != solve.Optimal || math.Abs(got.Objective-want) > 1e-6 {
+			t.Errorf("at scale %v it is %s at %v, want %v", scale, got.Status, got.Objective, want)
+		}
 	}
 }
