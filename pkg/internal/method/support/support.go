@@ -35,8 +35,16 @@ func Applies(s *structure.Structure) bool {
 // ServesPessimist reports whether no row of the leader has to hold for every tie.
 func ServesPessimist(s *structure.Structure) bool { return len(s.Form.Coupling) == 0 }
 
-// Solve is like [solve.Algorithm.Search].
+// Solve is like [solve.Algorithm.Search]. A subproblem that stays in doubt leaves the search to the next method, which poses others.
 func Solve(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) {
+	verdict, err := searchSupports(run, s)
+	if errors.Is(err, milp.ErrDoubtful) {
+		return solve.Unproved, method.ErrUndecided
+	}
+	return verdict, err
+}
+
+func searchSupports(run *reformulate.Run, s *structure.Structure) (solve.Verdict, error) {
 	shared := &search{run: run, layout: newLayout(run.Form, s.Restriction), budgets: s.Restriction.Budgets, gainful: s.Restriction.Gainful, target: math.Inf(1)}
 	workers := make([]*worker, max(run.Options.Threads, 1))
 	for k := range workers {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"os"
 	"slices"
 	"testing"
 
@@ -199,5 +200,15 @@ func TestNearMisses(t *testing.T) {
 				testproblems.Matches(t, auto(t, p, solve.Options{}), testproblems.Reference(t, p))
 			}
 		})
+	}
+}
+
+func TestDoubtGoesToTheNextMethod(t *testing.T) {
+	p := testproblems.Parse(t, string(bilevel.Must(os.ReadFile("testdata/huge-cycle.blp"))))
+	if got := methodOf(t, p); got != support.Name {
+		t.Fatalf("the method is %s", got)
+	}
+	if got := auto(t, p, solve.Options{}); got.Status != solve.Optimal || math.Abs(got.Objective) > 1e-6 {
+		t.Errorf("it is %s at %v, want 0: %s", got.Status, got.Objective, got.Note)
 	}
 }
