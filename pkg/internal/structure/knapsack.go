@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"stackelberg.example/bilevel/pkg/internal/numeric"
+	"stackelberg.example/bilevel/pkg/milp"
 )
 
 // Knapsack is a zero-sum game in which the leader bans items within its budgets, and the follower packs the rest within its capacities.
@@ -108,7 +109,7 @@ func (s *Structure) rooms(rows []int, follower bool, idle []float64) (rooms []fl
 	for _, i := range rows {
 		r := &f.Rows[i]
 		sign := -math.Copysign(1, r.Upper+r.Lower) // 1 if the lower side is the missing one
-		room := min(r.Upper-r.Activity(idle), r.Activity(idle)-r.Lower) + sideNoise
+		room := roomAt(r, idle)
 		if numeric.Finite(r.Lower) == numeric.Finite(r.Upper) || room < 0 {
 			return nil, nil
 		}
@@ -122,4 +123,14 @@ func (s *Structure) rooms(rows []int, follower bool, idle []float64) (rooms []fl
 		rooms, burdens = append(rooms, room), append(burdens, burden)
 	}
 	return rooms, burdens
+}
+
+// roomAt is how far a row's sum may move from a point. Sums of large fractions lose more than [sideNoise], and those of whole numbers nothing.
+func roomAt(r *milp.Row, point []float64) float64 {
+	activity := r.Activity(point)
+	room := min(r.Upper-activity, activity-r.Lower)
+	if slices.ContainsFunc(r.Value, func(v float64) bool { return v != math.Floor(v) }) {
+		room += numeric.Noise(math.Abs(activity)+math.Abs(room), true)
+	}
+	return room + sideNoise
 }

@@ -63,3 +63,15 @@ func Replies(run *solve.Run) (own, engine int32, err error) {
 	second, err := r.byEngine(banned)
 	return first.profit, second.profit, err
 }
+
+// Thinned gives the profits that are kept of a list of packings with the profits 1 to count.
+func Thinned(count, most int) (profits []int32) {
+	packings := make([]packing, count)
+	for k := range packings {
+		packings[k].profit = int32(k + 1)
+	}
+	for _, p := range thin(packings, most) {
+		profits = append(profits, p.profit)
+	}
+	return profits
+}

@@ -66,7 +66,7 @@ func newGame(run *reformulate.Run, s *structure.Structure) *game {
 		default:
 			costs := slices.Clone(item.Costs)
 			for r, budget := range g.budgets {
-				costs[r] = min(costs[r], math.Floor(budget)+1)
+				costs[r] = min(costs[r], justBeyond(budget))
 			}
 			g.items = append(g.items, gameItem{Ban: item.Ban, profit: int32(item.Profit), weights: item.Weights, costs: costs})
 		}
@@ -83,6 +83,9 @@ func newGame(run *reformulate.Run, s *structure.Structure) *game {
 	})
 	return g
 }
+
+// justBeyond is the least whole cost that a budget cannot pay. From 2⁵³ on, adding 1 changes nothing.
+func justBeyond(budget float64) float64 { return math.Ceil(math.Nextafter(budget, math.Inf(1))) }
 
 // slackShare is the part of the total profit that is spread over all rows, so that none is without a price.
 const slackShare = 1e-3

@@ -1,10 +1,13 @@
 package knapsack_test
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"stackelberg.example/bilevel/pkg/algo/branchcut"
 	"stackelberg.example/bilevel/pkg/internal/method/knapsack"
+	"stackelberg.example/bilevel/pkg/internal/seeded"
 	"stackelberg.example/bilevel/pkg/internal/testproblems"
 	"stackelberg.example/bilevel/pkg/model"
 	"stackelberg.example/bilevel/pkg/solve"
@@ -49,6 +52,41 @@ func TestSeveralRowsAgreeWithEnumeration(t *testing.T) {
 		{items: 11, largest: 9, budgets: 3, capacities: 2, mixed: true}, {items: 11, largest: 20_000_000, budgets: 2, capacities: 2},
 	}
 	agree(t, 30, shapes, knapsack.Overflows, branchcut.Algorithm{})
+}
+
+var unpresolved = branchcut.Algorithm{Without: []string{"presolve"}}
+
+func TestNoBudgetBansAnItemWithoutABan(t *testing.T) {
+	for seed, budget := range []float64{1 << 53, 1e17, 9e19} {
+		g := shape{items: 14, largest: 20}.draw(uint64(seed))
+		g.budgets[0] = budget
+		proves(t, g.problem(t), uint64(seed), g.optimum(), knapsack.Priced, knapsack.Overflows, unpresolved)
+	}
+}
+
+func TestLargeFractionsMayUseUpTheBudget(t *testing.T) {
+	for seed := range testproblems.Count(40) {
+		g := shape{items: 6, largest: 20}.draw(seed)
+		costs := append([]float64{1}, seeded.New(seed).Wholes(5, 1e9, 2e9)...)
+		for j := 1; j < len(costs); j++ {
+			costs[j] = 100*costs[j] + 1
+		}
+		g.costs[0], g.budgets[0] = costs, costs[0]+costs[1]+costs[2]+costs[3]+costs[4]+costs[5]
+		want := g.optimum()
+		for j := range costs {
+			costs[j] *= math.Pi
+		}
+		g.budgets[0] *= math.Pi
+		proves(t, g.problem(t), seed, want, knapsack.Priced, knapsack.Overflows, unpresolved)
+	}
+}
+
+func TestLongListsOfPackingsAreThinned(t *testing.T) {
+	for most, want := range map[int][]int32{1: {6}, 3: {2, 4, 6}, 5: {1, 2, 3, 4, 6}, 9: {1, 2, 3, 4, 5, 6}} {
+		if got := knapsack.Thinned(6, most); !slices.Equal(got, want) {
+			t.Errorf("at most %d: kept %v, want %v", most, got, want)
+		}
+	}
 }
 
 // Beyond the reach of enumeration, where heads are long, searches that share no bound must agree.
@@ -110,7 +148,7 @@ func TestNearMissesGoElsewhere(t *testing.T) {
 			change(b, bans, y)
 			p := testproblems.Built(t, b)
 			testproblems.Agree(t, branchcut.Algorithm{}, p, "native")
-			got := testproblems.Agree(t, branchcut.Algorithm{Without: []string{"presolve"}}, p, "native")
+			got := testproblems.Agree(t, unpresolved, p, "native")
 			if got.Stats[knapsack.Name]+got.Stats[knapsack.MultiName] > 0 {
 				t.Errorf("%s was taken for a knapsack game in spite of %s", p.Name, name)
 			}

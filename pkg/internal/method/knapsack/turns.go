@@ -131,7 +131,21 @@ func (t *turnTaker) visit(node turn) error {
 func (t *turnTaker) extend(node turn) []packing {
 	i := node.next
 	t.packings[i] = merge(t.packings[i][:0], node.packings, t.items[i].weight, t.items[i].profit, t.capacity)
-	return t.reaching(t.packings[i], i+1, node.bound)
+	return thin(t.reaching(t.packings[i], i+1, node.bound), pathPackings/len(t.items)+1)
+}
+
+// pathPackings is the memory of the lists along one path. With large weights, each survivor could double a list.
+const pathPackings = 1 << 23
+
+// thin keeps, in place, at most so many packings that are evenly spread, and among them the last. Any of them give a bound.
+func thin(packings []packing, most int) []packing {
+	if len(packings) <= most {
+		return packings
+	}
+	for k := range most {
+		packings[k] = packings[int64(k+1)*int64(len(packings))/int64(most)-1]
+	}
+	return packings[:most]
 }
 
 // reaching filters, in place, the packings that the items from next on might lift to a profit.
