@@ -50,6 +50,7 @@ const (
 
 func (g *game) solveMulti() error {
 	g.run.Count(MultiName, 1)
+	g.run.RaiseBound(g.cost(0)) // the follower can always pack nothing
 	start, err := g.startGreedily()
 	if err != nil {
 		return err
