@@ -178,8 +178,14 @@ func (n *Node) betterBelow() float64 {
 	return n.followerCost - numeric.Slack(math.Abs(n.followerCost))/2
 }
 
+// capMargin is the share of a reply's cost that rounding may have taken off it. A delicate LP is solved in exact arithmetic, where a cap that is short by so much shuts the reply out.
+const capMargin = 1e-13
+
 // capFollowerCost records that no optimal reply within the node costs more.
 func (n *Node) capFollowerCost(cost float64) {
+	if n.run.Form.FollowerStep == 0 {
+		cost += capMargin * math.Abs(cost)
+	}
 	if n.worker.Tighten(tree.AtMost(n.plan.valueIndex, cost)) {
 		n.reportCut(n.run.Form.FollowerCostRow(cost))
 	}

@@ -146,10 +146,10 @@ func (o *oracle) rowBounds(i int, r interval) (lower, upper float64) {
 	row, scale := &o.problem.Rows[i], o.plan.tenders[i].Scale
 	lower, upper = row.Lower, row.Upper
 	if numeric.Finite(lower) {
-		lower -= r.lower / scale
+		lower -= numeric.Snap(r.lower / scale)
 	}
 	if numeric.Finite(upper) {
-		upper -= r.upper / scale
+		upper -= numeric.Snap(r.upper / scale)
 	}
 	return lower, upper
 }
