@@ -3,6 +3,7 @@ package branchcut_test
 import (
 	"context"
 	"errors"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -114,5 +115,17 @@ func TestUnboundedLinkingVariables(t *testing.T) {
 		if got.Status != c.status || got.Point != nil && got.Objective != c.objective {
 			t.Errorf("%s, presolved: %s, want %s %v", name, outcome(got), c.status, c.objective)
 		}
+	}
+}
+
+func TestFewBinariesAreBranchedOnWhereTheRelaxationIsUnbounded(t *testing.T) {
+	text, err := os.ReadFile("testdata/free-delays.blp")
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := testproblems.Parse(t, string(text))
+	got := testproblems.Solve(t, branchcut.Algorithm{}, p, solve.Options{NodeLimit: 1000})
+	if got.Status != solve.Optimal || !testproblems.Same(p, got.Objective, -13) {
+		t.Errorf("it is %s at %v, want -13", got.Status, got.Objective)
 	}
 }

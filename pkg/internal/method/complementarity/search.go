@@ -35,7 +35,17 @@ type Options struct {
 func Suits(s *structure.Structure) bool {
 	const pairsPerLinking = 4
 	f := s.Form
-	return s.LinearFollower && (!s.FiniteDecisions || s.Game == nil && len(f.FollowerCols)+len(f.FollowerRows) <= pairsPerLinking*len(f.Linking))
+	return s.LinearFollower && (!s.FiniteDecisions || s.Game == nil && len(f.FollowerCols)+len(f.FollowerRows) <= pairsPerLinking*len(f.Linking) && !hasFreeGain(s))
+}
+
+// hasFreeGain reports whether only the follower's optimality holds back a column that the leader gains from, as with a delay
+// written "z >= y + x - 1". The relaxation then has no bound to steer by until that column's pairs are branched on.
+func hasFreeGain(s *structure.Structure) bool {
+	f := s.Form
+	return slices.ContainsFunc(f.FollowerCols, func(j int) bool {
+		return f.Cost[j] < 0 && !numeric.Finite(f.Upper[j]) && !s.Locks[j][structure.Up] ||
+			f.Cost[j] > 0 && !numeric.Finite(f.Lower[j]) && !s.Locks[j][structure.Down]
+	})
 }
 
 // Solve is like [solve.Algorithm.Search].
