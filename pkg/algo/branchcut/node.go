@@ -183,8 +183,12 @@ const capMargin = 1e-13
 
 // capFollowerCost records that no optimal reply within the node costs more.
 func (n *Node) capFollowerCost(cost float64) {
-	if n.run.Form.FollowerStep == 0 {
-		cost += capMargin * math.Abs(cost)
+	if f := n.run.Form; f.FollowerStep == 0 {
+		size := math.Abs(cost)
+		for j, x := range n.worker.X { // the terms may cancel, and the LP's are about the reply's size
+			size += math.Abs(f.FollowerCost[j] * x)
+		}
+		cost += capMargin * size
 	}
 	if n.worker.Tighten(tree.AtMost(n.plan.valueIndex, cost)) {
 		n.reportCut(n.run.Form.FollowerCostRow(cost))

@@ -136,6 +136,13 @@ func (c *Cone) Cut(weights []float64) *milp.Row {
 // TidyCut makes the row coefs·x >= rhs, with fixed columns and tiny coefficients moved to the
 // right side. It returns nil if that is impossible or the row barely cuts off the LP's solution.
 func (w *Worker) TidyCut(coefs []float64, rhs float64) *milp.Row {
+	if w.search.delicate { // its LPs may be solved exactly, where a side that rounding has raised would shut points out
+		size := math.Abs(rhs)
+		for j, a := range coefs {
+			size += math.Abs(a * w.X[j])
+		}
+		rhs -= cutShare * size
+	}
 	largest := 0.0
 	for j, a := range coefs {
 		if a == 0 {

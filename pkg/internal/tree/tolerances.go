@@ -2,6 +2,8 @@ package tree
 
 // The error to allow for in a computed number, as a share of its size. Each widens what the search keeps, and so is safe.
 const (
+	// cutShare is for the side of a cut.
+	cutShare = 1e-13
 	// valueShare is for one value of an LP.
 	valueShare = 1e-12
 	// sumShare is for a sum that was built up term by term.
