@@ -102,6 +102,7 @@ func (h *neighbourhoodSearch) step(n *Node) (acted bool, err error) {
 		h.scale(growth)
 	case outcome == valuefunction.Stuck && needy && len(h.fixed) > 0: // a narrower one is even less likely to hold a point
 		h.fixed, h.roundsLeft = nil, 1
+		return h.step(n)
 	case outcome == valuefunction.Stuck && !dear && h.effort < mostEffort:
 		h.effort++
 	case outcome == valuefunction.Stuck:

@@ -160,7 +160,7 @@ func (m *model) newMIP(limits milp.Limits, presolve bool, tolerance float64) *in
 	if limits.Nodes > 0 {
 		in.set("mip_max_nodes", limits.Nodes)
 	}
-	if limits.Nodes > 0 && limits.Nodes <= briefNodes && len(m.p.Cost) > briefSize {
+	if limits.Nodes > 0 && limits.Nodes <= briefNodes && len(m.p.Cost) > briefSize && !limits.FirstPoint { // those find the hardest first points
 		in.set("mip_pscost_minreliable", 0)
 		for _, option := range nestedOptions {
 			in.set(option, false)
