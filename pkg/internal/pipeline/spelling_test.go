@@ -1,6 +1,7 @@
 package pipeline_test
 
 import (
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -91,6 +92,17 @@ func TestARowThatNoIntegerMeets(t *testing.T) {
 		if got := testproblems.Solve(t, algorithm, p, solve.Options{Pessimistic: worst}); got.Status != solve.Infeasible {
 			t.Errorf("%s: %s %s", algorithm.Name(), got.Status, got.Note)
 		}
+	}
+}
+
+// The best bans spend the budget to its last bit, which complementing them would round away. An exact check accepts the optimum.
+func TestAnExactFitAmongHugeFractions(t *testing.T) {
+	text, err := os.ReadFile("testdata/exact-fit.blp")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := testproblems.Agree(t, branchcut.Algorithm{}, testproblems.Parse(t, string(text)), "native"); got.Objective != 50004 {
+		t.Errorf("the optimum is %v, want 50004", got.Objective)
 	}
 }
 

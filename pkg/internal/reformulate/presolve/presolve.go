@@ -2,8 +2,11 @@ package presolve
 
 import (
 	"context"
+	"slices"
 
+	"stackelberg.example/bilevel/pkg/internal/numeric"
 	"stackelberg.example/bilevel/pkg/internal/reformulate"
+	"stackelberg.example/bilevel/pkg/milp"
 	"stackelberg.example/bilevel/pkg/solve"
 )
 
@@ -37,7 +40,19 @@ func Reduce(ctx context.Context, f *solve.Form, pessimistic bool) *reformulate.R
 	return reduce(ctx, f, pessimistic, rules)
 }
 
+// largestInexact is the size of a fraction whose last bits stay well below the tolerance on a row.
+const largestInexact = 1e8
+
+// isBlurred reports whether moving terms to a row's sides could round away more than its tolerance, and so lose a point that just fits.
+func isBlurred(r milp.Row) bool {
+	_, largest := numeric.Extremes(r.Value)
+	return largest > largestInexact && !whole(r.Value...)
+}
+
 func reduce(ctx context.Context, f *solve.Form, pessimistic bool, rules []rule) *reformulate.Reformulation {
+	if slices.ContainsFunc(f.Rows, isBlurred) {
+		return nil
+	}
 	d := newDraft(ctx, f, pessimistic)
 	// The work is done when every rule in turn has changed nothing.
 	for turn, idle := 0, 0; idle < len(rules) && turn < maxRounds*len(rules); turn++ {
