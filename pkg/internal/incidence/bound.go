@@ -112,7 +112,8 @@ func distances(steps [][]step) []float64 {
 			if through >= distance[s.to]-costNoise*math.Abs(distance[v]) {
 				continue
 			}
-			if distance[s.to] = through; !queued[s.to] {
+			distance[s.to] = through
+			if !queued[s.to] {
 				queue, queued[s.to] = append(queue, s.to), true
 			}
 		}

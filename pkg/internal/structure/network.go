@@ -42,7 +42,8 @@ type Arc struct {
 // FindNetworkGame is [Structure.Network] without the other findings.
 func FindNetworkGame(f *solve.Form) *NetworkGame {
 	s := &Structure{Form: f}
-	if s.findZeroSum(); s.ZeroSum == 0 {
+	s.findZeroSum()
+	if s.ZeroSum == 0 {
 		return nil
 	}
 	s.findLocks()
@@ -91,7 +92,8 @@ func readNetwork(s *Structure, idle float64) *NetworkGame {
 func (g *NetworkGame) addBinaries(s *Structure, idle float64) bool {
 	f := s.Form
 	for _, j := range f.LeaderCols {
-		if g.idle[j] = f.Lower[j]; f.Lower[j] == f.Upper[j] {
+		g.idle[j] = f.Lower[j]
+		if f.Lower[j] == f.Upper[j] {
 			continue
 		}
 		if !f.Integer[j] || f.Lower[j] != 0 || f.Upper[j] != 1 {
@@ -130,7 +132,8 @@ func (g *NetworkGame) addArcs(f *solve.Form, reader *capacityReader, ends [][2]i
 	g.Supply = make([]float64, rest+1)
 	g.Arcs = make([]Arc, 0, len(f.FollowerCols))
 	add := func(arc Arc, span span) (idle float64, ok bool) {
-		if idle, ok = span.idle(); ok {
+		idle, ok = span.idle()
+		if ok {
 			g.Supply[arc.From] -= idle
 			g.Supply[arc.To] += idle
 			g.Arcs = span.appendArcs(g.Arcs, arc, idle)
@@ -153,7 +156,8 @@ func (g *NetworkGame) addArcs(f *solve.Form, reader *capacityReader, ends [][2]i
 			continue
 		}
 		var ok bool
-		if g.idle[j], ok = add(Arc{From: ends[j][0], To: ends[j][1], Cost: -f.Cost[j], col: j}, reader.spans[j]); !ok {
+		g.idle[j], ok = add(Arc{From: ends[j][0], To: ends[j][1], Cost: -f.Cost[j], col: j}, reader.spans[j])
+		if !ok {
 			return false
 		}
 	}

@@ -48,13 +48,15 @@ func (s span) appendArcs(arcs []Arc, arc Arc, idle float64) []Arc {
 		from := arc.sign * idle
 		arc.Bans = nil
 		stretch := func(to float64) {
-			if to = min(to, r.limit); to > from {
+			to = min(to, r.limit)
+			if to > from {
 				arc.Capacity = to - from
 				arcs, from = append(arcs, arc), to
 			}
 		}
 		for _, l := range r.lowers {
-			if stretch(l.limit); !slices.Contains(arc.Bans, l.binary) {
+			stretch(l.limit)
+			if !slices.Contains(arc.Bans, l.binary) {
 				arc.Bans = append(slices.Clip(arc.Bans), l.binary)
 			}
 		}
@@ -151,7 +153,8 @@ func (c *capacityReader) readSide(own milp.Row, sign, side float64, binary int, 
 	}
 	for k, j := range own.Index {
 		r, size := c.towards(j, sign*own.Value[k]), math.Abs(own.Value[k])
-		if r.limit = min(r.limit, side/size); weight > 0 {
+		r.limit = min(r.limit, side/size)
+		if weight > 0 {
 			r.lowers = append(r.lowers, lowered{binary, (side - weight) / size})
 		}
 	}

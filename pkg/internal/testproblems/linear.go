@@ -47,7 +47,8 @@ func DegenerateLinear(seed uint64, n int) *model.Problem {
 		for k := range row.Terms {
 			row.Terms[k].Coef = 2*r.Whole(0, 1) - 1
 		}
-		if row.Upper = 10 * r.Whole(0, 2); r.Chance(0.2) {
+		row.Upper = 10 * r.Whole(0, 2)
+		if r.Chance(0.2) {
 			row.Lower = row.Upper - 10*r.Whole(0, 1)
 		}
 		if r.Chance(0.1) {

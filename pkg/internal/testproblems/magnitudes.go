@@ -115,7 +115,8 @@ func (g *magnitudes) continuous() int {
 func (g *magnitudes) addVariable(level model.Level, kind Kind, room int) {
 	v := model.Variable{Name: fmt.Sprintf("%c%d", "xy"[level], len(g.p.Vars)), Level: level, Integer: true, Upper: 1}
 	if kind == Continuous || kind == Mixed && g.Chance(0.5) {
-		if v.Integer = g.continuous() >= room; v.Integer && kind == Continuous {
+		v.Integer = g.continuous() >= room
+		if v.Integer && kind == Continuous {
 			return
 		}
 	}

@@ -117,7 +117,8 @@ func Interrupted(t testing.TB, algorithm solve.Algorithm, p *model.Problem) {
 		ctx, cancel := context.WithCancel(t.Context())
 		seen := 0
 		got, err := solve.With(ctx, algorithm, p, solve.Options{Observe: func(solve.Event) {
-			if seen++; seen > at {
+			seen++
+			if seen > at {
 				cancel()
 			}
 		}})

@@ -96,7 +96,8 @@ func (c *client) Decide(w *tree.Worker) error {
 		return nil
 	}
 	c.weigh(w)
-	if c.forceAxes(w); w.Decided() {
+	c.forceAxes(w)
+	if w.Decided() {
 		return nil
 	}
 	found, err := c.chooseCover()
@@ -228,7 +229,8 @@ func (c *client) chooseCover() (found bool, err error) {
 	}
 	c.trialWeights = append(c.trialWeights[:0], c.weights...)
 	for round, previous := 0, inf; round < rounds && least > 0; round++ {
-		if found, err = c.finder.find(c.Run.Context(), c.trialWeights, c.trial); !found {
+		found, err = c.finder.find(c.Run.Context(), c.trialWeights, c.trial)
+		if !found {
 			break
 		}
 		weight := c.trial.weight(c.trial, c.weights, inf)

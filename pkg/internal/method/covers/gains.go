@@ -61,7 +61,8 @@ func (p *penalties) perUnit(s *faces.Side) float64 {
 	}
 	least := math.MaxFloat32
 	for k, rate := range p.rates {
-		if rate = s.Sign*rate + tableauNoise*s.Size; p.prices[k] < least*rate && rate > 0 {
+		rate = s.Sign*rate + tableauNoise*s.Size
+		if p.prices[k] < least*rate && rate > 0 {
 			least = p.prices[k] / rate
 		}
 	}

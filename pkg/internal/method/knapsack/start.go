@@ -133,7 +133,8 @@ func (s *starter) swapOnce() (improved bool, err error) {
 			if s.leftOver(s.left, trial) {
 				improved, err = s.try(trial)
 			}
-			if err = cmp.Or(err, s.run.Err()); improved || err != nil || s.work > limit {
+			err = cmp.Or(err, s.run.Err())
+			if improved || err != nil || s.work > limit {
 				return improved, err
 			}
 		}

@@ -86,7 +86,8 @@ func (c *cutGame) addEdges() bool {
 			g.edges = append(g.edges, e)
 		}
 		for k, x := range arc.Bans {
-			if e.binary, e.to = int32(x), l.to; k < len(arc.Bans)-1 {
+			e.binary, e.to = int32(x), l.to
+			if k < len(arc.Bans)-1 {
 				e.to = int32(g.vertices)
 				g.vertices++
 			}

@@ -83,7 +83,8 @@ func (c *cutGame) contracted(g *cutGraph, group []int32) (h *cutGraph, image []i
 	h.edges = make([]edge, 0, kept)
 	terminal := make([][2]int32, g.vertices) // one past each vertex's fixed edge to the source, and to the sink
 	for _, e := range g.edges {
-		if e.from, e.to = group[e.from], group[e.to]; e.from > e.to {
+		e.from, e.to = group[e.from], group[e.to]
+		if e.from > e.to {
 			e = e.reversed()
 		}
 		idle := e.from == e.to || (e.forth == 0 || e.from == sink) && (e.back == 0 || e.from == source)

@@ -43,7 +43,8 @@ func (r *grouper) attract(terminal, backwards int32) {
 		r.stack = r.stack[:len(r.stack)-1]
 		for _, a := range r.flows.leaving(v) {
 			u := r.flows.head[a]
-			if r.pull[u] += r.flows.spare(a ^ backwards); r.group[u] == none && r.pull[u] >= r.gap {
+			r.pull[u] += r.flows.spare(a ^ backwards)
+			if r.group[u] == none && r.pull[u] >= r.gap {
 				r.group[u], r.stack = terminal, append(r.stack, u)
 			}
 		}

@@ -91,7 +91,8 @@ func (p *pricer) bound(ctx context.Context, g *cutGraph, prices []float64) (boun
 			break
 		}
 		var promise float64
-		if prices, promise, err = p.nextPrices(ctx, best, stride/strideGrowth); errors.Is(err, milp.ErrDoubtful) {
+		prices, promise, err = p.nextPrices(ctx, best, stride/strideGrowth)
+		if errors.Is(err, milp.ErrDoubtful) {
 			break
 		}
 		if err != nil || promise-bound <= pricesSettled*(1+math.Abs(bound)) {
@@ -131,7 +132,8 @@ func (p *pricer) evaluate(ctx context.Context, prices []float64) error {
 		for i, price := range prices {
 			charge += price * p.budgets[i].weight[e.binary]
 		}
-		if p.charge[at] = charge; charge < 0 {
+		p.charge[at] = charge
+		if charge < 0 {
 			value, size, charge = value+charge, size-charge, 0
 		}
 		p.flows.capacity[2*at], p.flows.capacity[2*at+1] = min(e.forth, charge), min(e.back, charge)

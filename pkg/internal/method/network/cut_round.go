@@ -19,7 +19,8 @@ func (p *pricer) round(nearSink []bool) {
 	for at := range g.edges {
 		e := &g.edges[at]
 		across := e.across(nearSink)
-		if cost += across; e.binary == none {
+		cost += across
+		if e.binary == none {
 			continue
 		}
 		own := p.game.Leader.Cost[e.binary]

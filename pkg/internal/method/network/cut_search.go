@@ -69,7 +69,8 @@ func (c *cutGame) search(run *reformulate.Run) (solve.Verdict, error) {
 		for _, w := range workers {
 			open, w.stack, err = append(open, w.stack...), w.stack[:0], cmp.Or(err, w.err)
 		}
-		if open = arrange(open, k); err != nil {
+		open = arrange(open, k)
+		if err != nil {
 			return solve.Unproved, err
 		}
 	}
@@ -102,7 +103,8 @@ func (w *cutWorker) shift() {
 			continue
 		}
 		var children []cutNode
-		if children, w.err = w.process(n); w.err != nil {
+		children, w.err = w.process(n)
+		if w.err != nil {
 			return
 		}
 		w.stack = append(w.stack[:last], children...)
@@ -153,7 +155,8 @@ func (w *cutWorker) divide(n *cutNode, id int) ([]cutNode, error) {
 			return nil, nil
 		}
 		bound, best, err := w.bound(w.keeper.run.Context(), g, prices)
-		if n.bound, prices = max(n.bound, bound), best; err != nil || n.bound >= w.keeper.cutoff() {
+		n.bound, prices = max(n.bound, bound), best
+		if err != nil || n.bound >= w.keeper.cutoff() {
 			return nil, err
 		}
 		if !g.hasBinary(func(int) bool { return true }) {
@@ -207,7 +210,8 @@ func (w *cutWorker) reduce() []int32 {
 	gap := w.keeper.cutoff() - w.value
 	for at := range w.graph.edges {
 		e := &w.graph.edges[at]
-		if e.flow = w.flows.flow[2*at]; e.binary != none && w.charge[at]-math.Abs(e.flow) >= gap {
+		e.flow = w.flows.flow[2*at]
+		if e.binary != none && w.charge[at]-math.Abs(e.flow) >= gap {
 			e.binary, w.flows.capacity[2*at], w.flows.capacity[2*at+1] = none, e.forth, e.back
 		}
 	}

@@ -26,7 +26,8 @@ func penalties(game *structure.NetworkGame) []float64 {
 	}
 	bypass := map[[2]int]float64{}
 	for _, arc := range game.Arcs {
-		if allow(arc.To, arc.From, -arc.Cost); supplied > 0 {
+		allow(arc.To, arc.From, -arc.Cost)
+		if supplied > 0 {
 			allow(arc.From, arc.To, arc.Cost)
 		}
 		ends := [2]int{arc.From, arc.To}

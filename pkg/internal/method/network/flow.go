@@ -138,7 +138,8 @@ func (g *flowGraph) push(v int32, limit float64) float64 {
 		amount := g.push(g.head[a], min(left, g.spare(a)))
 		g.flow[a] += amount
 		g.flow[a^1] = -g.flow[a]
-		if sent += amount; amount >= left {
+		sent += amount
+		if amount >= left {
 			return limit
 		}
 	}

@@ -84,7 +84,8 @@ func (k *keeper) prove(bound float64) {
 		steps := (bound - k.game.Offset) / k.step
 		bound = k.game.Offset + k.step*math.Ceil(steps-numeric.Slack(math.Abs(steps)))
 	}
-	if bound = min(bound, k.best()); numeric.Finite(bound) {
+	bound = min(bound, k.best())
+	if numeric.Finite(bound) {
 		k.run.RaiseBound(bound)
 	}
 }

@@ -63,7 +63,8 @@ func (p *pathGame) lengths() []float64 {
 		lengths[a] = arc.Cost * p.amount
 	}
 	p.unit = stepOf(slices.Clone(lengths))
-	if p.whole = p.unit > 0 && slices.Max(append(lengths, 0))*float64(len(p.game.Supply)) < exactWhole*p.unit; !p.whole {
+	p.whole = p.unit > 0 && slices.Max(append(lengths, 0))*float64(len(p.game.Supply)) < exactWhole*p.unit
+	if !p.whole {
 		p.unit = 1
 		return lengths
 	}

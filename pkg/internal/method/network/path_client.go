@@ -74,7 +74,8 @@ func (c *pathClient) judge(w *tree.Worker) error {
 	c.raised = zeroed(c.raised, len(c.binaries))
 	left := c.game.budgets.left()
 	for col, x := range w.X[:len(c.binaries)] {
-		if c.raised[col] = x > 0.5; c.raised[col] {
+		c.raised[col] = x > 0.5
+		if c.raised[col] {
 			c.game.budgets.spend(left, c.binaries[col])
 		}
 	}

@@ -39,7 +39,8 @@ func (f *coverFinder) covers() []*milp.Row {
 		if cut := f.strongest(walk, f.target-before-after); cut != nil && !slices.ContainsFunc(cuts, func(other *milp.Row) bool { return alike(cut, other) }) {
 			cuts = append(cuts, cut)
 		}
-		if walks++; walks == walksPerRound {
+		walks++
+		if walks == walksPerRound {
 			break
 		}
 	}
@@ -75,7 +76,8 @@ func (f *coverFinder) strongest(walk []int32, shortfall float64) *milp.Row {
 	const mostSupport = 64
 	f.support = f.support[:0]
 	for _, on := range walk {
-		if shortfall -= f.roads.roads[on].length; f.weight[on] > 0 {
+		shortfall -= f.roads.roads[on].length
+		if f.weight[on] > 0 {
 			f.support = append(f.support, on)
 		}
 	}
@@ -104,7 +106,8 @@ func (f *coverFinder) strongest(walk []int32, shortfall float64) *milp.Row {
 	if shortfall > 0 {
 		try(cover{shortfall: shortfall}, 0)
 	}
-	if f.work += 4 * tried * len(f.support); best.shortfall == 0 {
+	f.work += 4 * tried * len(f.support)
+	if best.shortfall == 0 {
 		return nil
 	}
 	var delayed []int32

@@ -79,7 +79,8 @@ func (b *block) close() {
 // solve returns a piece of the block's optimal cost that is exact at x. If the block is
 // infeasible there, it returns a fence instead: a half-space that holds wherever it is feasible, and not at x.
 func (b *block) solve(ctx context.Context, x []float64) (piece, fence affine, err error) {
-	if piece, err = b.tangent(ctx, b.own, x, 0); piece != nil || err != nil {
+	piece, err = b.tangent(ctx, b.own, x, 0)
+	if piece != nil || err != nil {
 		return piece, nil, err
 	}
 	if err := b.loadElastic(); err != nil {
@@ -96,7 +97,8 @@ func (b *block) solve(ctx context.Context, x []float64) (piece, fence affine, er
 	}
 	// The elastic LP reports no violation below its own tolerance, so the least room that will do is found by trial.
 	for share := 2 * hairline; share < numeric.Feasibility; share *= 10 {
-		if piece, err = b.tangent(ctx, b.own, x, share); piece != nil || err != nil {
+		piece, err = b.tangent(ctx, b.own, x, share)
+		if piece != nil || err != nil {
 			return piece, nil, err
 		}
 	}

@@ -69,7 +69,8 @@ func (c *client) Decide(w *tree.Worker) error {
 			return err
 		}
 	}
-	if c.enforceBorders(w); w.Decided() {
+	c.enforceBorders(w)
+	if w.Decided() {
 		return nil
 	}
 	if err := c.findLapses(w); err != nil {
@@ -93,7 +94,8 @@ func (c *client) Decide(w *tree.Worker) error {
 func (c *client) enter(w *tree.Worker) error {
 	region := c.root
 	if n, ok := w.Note.(*note); ok {
-		if region = n.region; n.half != nil {
+		region = n.region
+		if n.half != nil {
 			region = region.cut(n.half)
 		}
 	}
@@ -129,7 +131,8 @@ func (c *client) solveBlocks(v *vertex) (fence affine, err error) {
 			pieces[k] = from.pieces[k]
 			continue
 		}
-		if pieces[k], fence, err = b.solve(c.Run.Context(), v.x); pieces[k] == nil {
+		pieces[k], fence, err = b.solve(c.Run.Context(), v.x)
+		if pieces[k] == nil {
 			return fence, err
 		}
 	}
