@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// hardWork is the tree's work, in pivots times the LP's size, from which a problem counts as hard. It is under a second.
-var hardWork = 1e7
+// hardWork is the tree's work, in pivots times the LP's size, from which a problem counts as hard. It is about a second.
+var hardWork = 3e7
 
 const (
 	// The tree's work counts in full from a gap of wideGap. Below it better points are worth less, down to leastWeight.

@@ -30,14 +30,14 @@ const (
 
 var errHandOver = errors.New("the complementarity method is the better one")
 
-// Applies takes what the complementarity method would, unless small numbers stand beside huge ones.
+// Applies takes what the complementarity method would, unless presolve has left no follower, or small numbers stand beside huge ones.
 func Applies(s *structure.Structure) bool {
 	f := s.Form
 	wide := func(values []float64) bool {
 		smallest, largest := numeric.Extremes(values)
 		return largest > widestSpread*smallest
 	}
-	return complementarity.Suits(s) && !wide(f.Cost) && !wide(f.FollowerCost) &&
+	return len(f.FollowerCols) > 0 && complementarity.Suits(s) && !wide(f.Cost) && !wide(f.FollowerCost) &&
 		!slices.ContainsFunc(f.Rows, func(r milp.Row) bool { return wide(r.Value) })
 }
 
