@@ -64,7 +64,7 @@ func (s *simplex) dual(ctx context.Context) outcome {
 				s.stuck = leaving
 				return infeasible
 			}
-			if math.Abs(need) <= s.marginal(leaving) {
+			if len(flips) == 0 || math.Abs(need) <= s.marginal(leaving) {
 				s.allowance[leaving] = 2 * math.Abs(need)
 				continue
 			}
