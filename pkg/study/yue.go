@@ -16,12 +16,12 @@ import (
 var YueRandom = define(Study{
 	Name:  "yue-random",
 	Title: "Yue et al., random instances with and without the KKT tightening",
-	Limit: 2 * time.Second,
+	Limit: 10 * time.Second,
 	Plan: func(size Size) (experiment.Plan, error) {
 		if size == Quick {
 			return bySize(yueTightening(), "%d", []int{5, 10}, 5, random.Yue)
 		}
-		return bySize(yueTightening(), "%d", []int{5, 10, 15, 20, 30, 50}, 10, random.Yue)
+		return bySize(yueTightening(), "%d", []int{5, 10, 15, 20, 30, 50, 100, 200}, 10, random.Yue)
 	},
 })
 
