@@ -82,7 +82,7 @@ func (e *expander) reference(n *algebra.Node) expr {
 	if s.kind == "param" {
 		return expr{value: func() float64 { return s.values[element()] }}
 	}
-	return e.variable(n.Line, func() model.Var { return s.first + model.Var(element()) })
+	return e.variable(n.Line, func() model.Var { return s.first + model.Var(element()) }) //bilevel:position
 }
 
 func (e *expander) variable(line int, find func() model.Var) expr {

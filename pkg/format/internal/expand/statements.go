@@ -171,7 +171,7 @@ func (e *expander) restriction(d algebra.Declaration) statement {
 	default:
 		element = s.space.number(n.Text, x.parts, at)
 	}
-	return statement{over: x, run: func() { x.each(func() { restrict(s.first + model.Var(element())) }) }}
+	return statement{over: x, run: func() { x.each(func() { restrict(s.first + model.Var(element())) }) }} //bilevel:position
 }
 
 func (e *expander) objective(level model.Level, l algebra.Level) statement {

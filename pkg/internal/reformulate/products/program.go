@@ -113,7 +113,7 @@ func (p *Program) lift(sum Sum, use Use) (row milp.Row) {
 		row.Append(int(t.Var), t.Coef)
 	}
 	for _, q := range sum.Products {
-		factors := [2]int{int(q.A), int(q.B)}
+		factors := [2]int{int(q.A), int(q.B)} //bilevel:position
 		k, known := p.lifted[factors]
 		if !known {
 			k, p.lifted[factors] = len(p.Products), len(p.Products)

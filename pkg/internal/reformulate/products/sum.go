@@ -149,7 +149,7 @@ func (s Sum) RangeOver(lower, upper []float64) (least, greatest float64) {
 		add(t.Coef, lower[t.Var], upper[t.Var])
 	}
 	for _, q := range s.Products {
-		from, to := Product{A: int(q.A), B: int(q.B)}.Range(lower, upper)
+		from, to := Product{A: int(q.A), B: int(q.B)}.Range(lower, upper) //bilevel:position
 		add(q.Coef, from, to)
 	}
 	return least, greatest
