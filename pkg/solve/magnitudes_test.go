@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,6 +29,10 @@ var (
 	mixedProblems = flag.Uint64("mixed", 900, "the number of problems that mix small and huge numbers")
 	firstMixed    = flag.Uint64("mixed-from", 0, "the first of them")
 )
+
+// rareProblems run every time. The first has a violation that no pivot can remove and
+// rounding just fails to excuse, and in the second a cut's margin lets the follower lose a little.
+var rareProblems = []uint64{25755, 92060}
 
 var everyAlgorithm = []solve.Algorithm{branchcut.Algorithm{}, enumerate.Algorithm{}, moorebard.Algorithm{}, saharidis.Algorithm{},
 	rahmani.Algorithm{}, xuwang.Algorithm{}, yue.Algorithm{}, pessimistic.Algorithm{}}
@@ -80,8 +85,11 @@ func written(t *testing.T, p *model.Problem) string {
 func TestSmallAndHugeNumbersAgreeWithExactArithmetic(t *testing.T) {
 	engines := testproblems.Engines(t)
 	solves, unproved := map[string]int{}, map[string]int{}
+	numbers := slices.Clone(rareProblems)
 	for n := range testproblems.Count(*mixedProblems) {
-		n += *firstMixed
+		numbers = append(numbers, *firstMixed+n)
+	}
+	for _, n := range numbers {
 		family, seed := testproblems.Family(n%uint64(testproblems.Families)), n/uint64(testproblems.Families)
 		p, twin := family.Draw(seed)
 		optimistic := testproblems.Exact(twin, false)

@@ -12,8 +12,8 @@ import (
 // verified checks a point from scratch, sharing no state with the search. It returns a clause that says why the point is not
 // bilevel feasible, or else the point. Where the tolerances could have helped it, its continuous part is solved for again.
 func (r *Run) verified(point []float64) (checked []float64, objection string, err error) {
-	objection, err = r.objection(point)
-	if objection != "" || err != nil || !r.Form.isCloseCall(point) {
+	objection, loses, err := r.objection(point)
+	if objection != "" || err != nil || !loses && !r.Form.isCloseCall(point) {
 		return point, objection, err
 	}
 	again, err := r.Form.solveAgain(r.ctx, r.Engine, point, r.Options.Pessimistic)
@@ -28,42 +28,50 @@ func (r *Run) verified(point []float64) (checked []float64, objection string, er
 	return again.Point, "", nil
 }
 
-// objection is the part of verification that works with the tolerances.
-func (r *Run) objection(point []float64) (string, error) {
+// objection is the part of verification that works with the tolerances. It also reports whether a follower loses by the reply, within them.
+func (r *Run) objection(point []float64) (objection string, loses bool, err error) {
 	if !r.Form.Problem.Linear() {
-		return r.productObjection(point)
+		objection, err = r.productObjection(point)
+		return objection, false, err
 	}
 	if !r.Form.Satisfies(point) {
-		return r.Form.Violations(point)[0].String(), nil
+		return r.Form.Violations(point)[0].String(), false, nil
 	}
 	for _, f := range r.Form.Followers() {
-		if objection, err := r.followerObjection(f, point); objection != "" || err != nil {
-			return objection, err
+		objection, lost, err := r.followerObjection(f, point)
+		if objection != "" || err != nil {
+			return objection, false, err
 		}
+		loses = loses || lost
 	}
 	if r.Options.Pessimistic {
-		return r.pessimisticObjection(r.Form, point)
+		objection, err = r.pessimisticObjection(r.Form, point)
 	}
-	return "", nil
+	return objection, loses, err
 }
 
-func (r *Run) followerObjection(f *Form, point []float64) (string, error) {
+// noticeableLoss is the share of its cost from which a follower's loss is more than an LP's rounding.
+const noticeableLoss = 1e-8
+
+func (r *Run) followerObjection(f *Form, point []float64) (objection string, loses bool, err error) {
 	if f.isCheapestFlow(point) {
-		return r.hiddenObjection(f, point)
+		objection, err = r.hiddenObjection(f, point)
+		return objection, false, err
 	}
 	reply, err := f.freshReply(r.ctx, r.Engine, point)
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
 	if reply.Status == milp.Optimal && f.FollowerAccepts(point, reply.FollowerCost) {
-		return r.hiddenObjection(f, point)
+		objection, err = r.hiddenObjection(f, point)
+		return objection, f.FollowerCostAt(point)-reply.FollowerCost > noticeableLoss*(1+math.Abs(reply.FollowerCost)), err
 	}
 	level := f.Problem.Vars[f.FollowerCols[0]].Level
 	if reply.Status != milp.Optimal {
-		return fmt.Sprintf("the %v's problem is %v there", level, reply.Status), nil
+		return fmt.Sprintf("the %v's problem is %v there", level, reply.Status), false, nil
 	}
 	objective := f.Problem.Objective(level)
-	return fmt.Sprintf("the %v gets %.12g there, but can reach %.12g", level, objective.Value(point), objective.Value(reply.Point)), nil
+	return fmt.Sprintf("the %v gets %.12g there, but can reach %.12g", level, objective.Value(point), objective.Value(reply.Point)), false, nil
 }
 
 // hiddenObjection expects a reply that is optimal within the tolerances.

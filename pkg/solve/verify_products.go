@@ -30,7 +30,7 @@ func (r *Run) productObjection(point []float64) (string, error) {
 		return at.Violations(point)[0].String(), nil
 	}
 	for _, piece := range at.pieces() {
-		if objection, err := r.followerObjection(piece, point); objection != "" || err != nil {
+		if objection, _, err := r.followerObjection(piece, point); objection != "" || err != nil {
 			return objection, err
 		}
 	}
