@@ -92,9 +92,7 @@ func (d Data) validate() error {
 	check.NonNegative("PriceCap", d.PriceCap)
 	for l, line := range d.Lines {
 		check.At("Lines", l)
-		check.Within("From", line.From, 0, last)
-		check.Within("To", line.To, 0, last)
-		check.Require(line.To != line.From, "To", line.To, "another bus than From")
+		check.Ends("bus", line.From, line.To, last)
 		check.Positive("Susceptance", line.Susceptance)
 		check.Positive("Limit", line.Limit)
 	}

@@ -62,9 +62,7 @@ func (d Data) validate() error {
 	check.NotEmpty("Arcs", len(d.Arcs))
 	for a, arc := range d.Arcs {
 		check.At("Arcs", a)
-		check.Within("From", arc.From, 0, last)
-		check.Within("To", arc.To, 0, last)
-		check.Require(arc.To != arc.From, "To", arc.To, "another node than From")
+		check.Ends("node", arc.From, arc.To, last)
 		check.Require(arc.Capacity >= 0, "Capacity", arc.Capacity, "zero or more")
 		check.Require(arc.Protected || !math.IsInf(arc.Capacity, 1), "Capacity", arc.Capacity, "finite unless the arc is Protected")
 		check.NonNegative("Cost", arc.Cost)

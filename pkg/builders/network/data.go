@@ -112,9 +112,7 @@ func (d Data) validate() error {
 	}
 	for a, arc := range d.Arcs {
 		check.At("Arcs", a)
-		check.Within("From", arc.From, 0, last)
-		check.Within("To", arc.To, 0, last)
-		check.Require(arc.To != arc.From, "To", arc.To, "another node than From")
+		check.Ends("node", arc.From, arc.To, last)
 		check.NonNegative("Length", arc.Length)
 		check.NonNegative("Delay", arc.Delay)
 		check.NonNegative("Cost", arc.Cost)

@@ -61,9 +61,7 @@ func (d Data) validate() error {
 	}
 	for r, road := range d.Roads {
 		check.At("Roads", r)
-		check.Within("From", road.From, 0, last)
-		check.Within("To", road.To, 0, last)
-		check.Require(road.To != road.From, "To", road.To, "another node than From")
+		check.Ends("node", road.From, road.To, last)
 		check.NonNegative("Cost", road.Cost)
 		check.NonNegative("Minimum", road.Minimum)
 		check.Require(road.Tolled || road.Minimum == 0, "Minimum", road.Minimum, "0 on a road that is not Tolled")

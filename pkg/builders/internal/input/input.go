@@ -52,6 +52,13 @@ func (c *Checker) Within(field string, v, low, high int) {
 	c.Require(low <= v && v <= high, field, v, fmt.Sprintf("from %d to %d", low, high))
 }
 
+// Ends requires the fields From and To to be two different places from 0 to last. The noun says what a place is.
+func (c *Checker) Ends(noun string, from, to, last int) {
+	c.Within("From", from, 0, last)
+	c.Within("To", to, 0, last)
+	c.Require(to != from, "To", to, "another "+noun+" than From")
+}
+
 // NotEmpty requires a list with entries.
 func (c *Checker) NotEmpty(list string, length int) {
 	c.Require(length > 0, "the number of "+list, length, "at least 1")
